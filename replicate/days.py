@@ -1,0 +1,18 @@
+"""Dates are days since 1970-01-01, as in R, so that they can be subtracted and compared in expressions."""
+
+import datetime
+import re
+
+EPOCH = datetime.date(1970, 1, 1).toordinal()
+ISO = re.compile(r"\d{4}-\d{2}-\d{2}", re.ASCII)
+
+
+def from_iso(text: str) -> float:
+    """Raises ValueError unless the text is a real date written YYYY-MM-DD."""
+    if not ISO.fullmatch(text):
+        raise ValueError(text)
+    return float(datetime.date.fromisoformat(text).toordinal() - EPOCH)
+
+
+def to_iso(day: float) -> str:
+    return datetime.date.fromordinal(int(day) + EPOCH).isoformat()

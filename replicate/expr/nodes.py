@@ -1,0 +1,95 @@
+"""The syntax tree."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+from weakref import WeakValueDictionary
+
+# Masks that every table puts in scope: the window's rows, and the rows from its first day on.
+WINDOW = ".window"
+STARTED = ".started"
+
+
+@dataclass(frozen=True, eq=False)
+class Node:
+    """A `number`, `text` or `name` leaf, or a call. Equal trees are one object, so shared parts run once."""
+
+    op: str
+    args: tuple["Node", ...]
+    value: Any
+    depth: int
+    names: frozenset[str]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _intern, (self.op, self.args, self.value)
+
+
+_INTERNED: "WeakValueDictionary[tuple[Any, ...], Node]" = WeakValueDictionary()
+
+
+def _intern(op: str, args: tuple[Node, ...], value: Any) -> Node:
+    key = (op, args, repr(value))
+    node = _INTERNED.get(key)
+    if node is None:
+        names = frozenset([value]) if op == "name" else frozenset().union(*(arg.names for arg in args))
+        node = _INTERNED[key] = Node(op, args, value, 1 + max((arg.depth for arg in args), default=0), names)
+    return node
+
+
+def number(value: float) -> Node:
+    return _intern("number", (), float(value))
+
+
+def text(value: str) -> Node:
+    return _intern("text", (), value)
+
+
+def name(value: str) -> Node:
+    return _intern("name", (), value)
+
+
+def call(op: str, *args: Node) -> Node:
+    return _intern(op, args, None)
+
+
+def walk(*roots: Node) -> Iterator[Node]:
+    """Each distinct node once, after its arguments."""
+    seen: set[Node] = set()
+    stack = [(root, False) for root in reversed(roots)]
+    while stack:
+        node, expanded = stack.pop()
+        if expanded:
+            yield node
+        elif node not in seen:
+            seen.add(node)
+            stack.append((node, True))
+            stack.extend((arg, False) for arg in reversed(node.args))
+
+
+@dataclass(frozen=True, eq=False)
+class Expr:
+    """A parsed expression, with its text and the key that holds it, for messages."""
+
+    text: str
+    where: str
+    node: Node
+
+    @property
+    def names(self) -> frozenset[str]:
+        return self.node.names
+
+    @cached_property
+    def ops(self) -> frozenset[str]:
+        return frozenset(node.op for node in walk(self.node))
+
+    @cached_property
+    def text_names(self) -> frozenset[str]:
+        """The names that it compares with quoted text: these columns hold text."""
+        return frozenset(
+            arg.value
+            for node in walk(self.node)
+            if node.op in ("==", "!=", "%in%") and any(arg.op == "text" for arg in node.args)
+            for arg in node.args
+            if arg.op == "name"
+        )
