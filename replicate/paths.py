@@ -1,0 +1,17 @@
+"""Where the shipped configuration and the pinned data are, in a checkout and once installed."""
+
+import os
+from pathlib import Path
+
+from platformdirs import user_cache_path
+
+PACKAGE = Path(__file__).resolve().parent
+# A wheel carries conf/ inside the package; a checkout has it alongside.
+CHECKOUT = None if (PACKAGE / "conf").is_dir() else PACKAGE.parent
+CONF = (CHECKOUT or PACKAGE) / "conf"
+
+
+def data_folder() -> Path:
+    if named := os.environ.get("REPLICATE_DATA"):
+        return Path(named).expanduser()
+    return CHECKOUT / "data" if CHECKOUT else user_cache_path("paper-replicate") / "data"

@@ -1,0 +1,1 @@
+"""YAML to validated, frozen dataclasses. No OmegaConf object leaves this package."""

@@ -1,0 +1,58 @@
+"""The figures section."""
+
+import math
+
+from replicate.study.model import Figure, Layer, Panel
+from replicate.study.section import Entry
+
+KINDS = ("series", "scatter", "fit", "residuals", "pooled", "shifts")
+_PANEL_KEYS = ("layers", "y_label", "log_y", "percent", "y_range")
+
+
+def parse_figures(entry: Entry) -> tuple[Figure, ...]:
+    return tuple(_figure(item.file_name(name), item) for name, item in entry.present())
+
+
+def _figure(name: str, entry: Entry) -> Figure:
+    entry.only("kind", "title", "x", "x_label", "end", "split_groups", "panels", *_PANEL_KEYS)
+    kind = entry["kind"].one_of(KINDS)
+    panels = [panel.only(*_PANEL_KEYS) for panel in entry["panels"].each()] or [entry]
+    if kind in ("series", "scatter"):
+        for panel in panels:
+            if not panel["layers"].each():
+                panel["layers"].expected("a list of layers, such as [{y: fitted, style: line}]")
+    return Figure(
+        name=name,
+        kind=kind,
+        title=entry["title"].line(name),
+        panels=tuple(_panel(panel) for panel in panels),
+        x=entry["x"].expr() if kind == "scatter" else entry["x"].optional_expr(),
+        x_label=entry["x_label"].line(""),
+        end=entry["end"].date(),
+        split_groups=entry["split_groups"].flag(),
+    )
+
+
+def _panel(entry: Entry) -> Panel:
+    ends = [end.number() for end in entry["y_range"].each()]
+    if ends and (len(ends) != 2 or not (0 if entry["log_y"].flag() else -math.inf) < ends[0] < ends[1] < math.inf):
+        entry["y_range"].expected("[lowest, highest], both above zero on a log axis")
+    return Panel(
+        layers=tuple(_layer(layer) for layer in entry["layers"].each()),
+        y_label=entry["y_label"].line(""),
+        log_y=entry["log_y"].flag(),
+        percent=entry["percent"].flag(),
+        y_range=(ends[0], ends[1]) if ends else None,
+    )
+
+
+def _layer(entry: Entry) -> Layer:
+    entry.only("y", "style", "rows", "label", "of", "colour")
+    return Layer(
+        y=entry["y"].expr(),
+        style=entry["style"].one_of(("points", "open", "line", "dashed", "dotted"), "line"),
+        rows=entry["rows"].one_of(("fitted", "window", "later", "all"), "window"),
+        label=entry["label"].line(""),
+        of=entry["of"].line() if entry["of"] else None,
+        colour=entry["colour"].whole(most=7) if entry["colour"] else None,
+    )

@@ -1,0 +1,64 @@
+"""The sections that say what the paper printed and concluded."""
+
+from replicate.errors import quote
+from replicate.expr import Expr, nodes
+from replicate.study.model import CAVEATS, VERDICTS, Claim, Conclusion, Paper
+from replicate.study.section import Entry
+
+_SHARED = ("where", "reason", "caveats", "decimal")
+
+
+def parse_paper(entry: Entry) -> Paper:
+    entry.only("citation", "doi", "status")
+    return Paper(entry["citation"].line(""), entry["doi"].line(""), entry["status"].line(""))
+
+
+def parse_assumptions(entry: Entry) -> tuple[str, ...]:
+    """A list, or a mapping: Hydra merges mappings across shared parts, but replaces lists."""
+    return tuple(each.line() for _, each in entry.present()) if entry.is_mapping else entry.lines()
+
+
+def parse_claims(study: Entry) -> tuple[Claim, ...]:
+    defaults = study["claim_defaults"].only(*_SHARED)
+    return tuple(_claim(name, entry, defaults) for name, entry in study["published"].items())
+
+
+def _claim(name: str, entry: Entry, defaults: Entry) -> Claim:
+    long = entry if entry.is_mapping else Entry({}, entry.path)
+    long.only("printed", "statement", "value", "verdict", *_SHARED)
+    where, reason, caveats, decimal = (long[key] or defaults[key] for key in _SHARED)
+    if long["printed"] and long["statement"]:
+        entry.fail("give printed (a number) or statement (words), not both.")
+    printed = (long["statement"] or long["printed"]) if entry.is_mapping else entry
+    if type(printed.value) in (int, float):
+        printed.fail(
+            f"the published number {quote(printed.value)} is not in quotes. YAML drops trailing zeros, and the "
+            'printed digits decide the verdict. Write it as the paper does, in quotes: "0.10730".'
+        )
+    recorded = long["verdict"].one_of(VERDICTS) if long["verdict"] else None
+    if recorded in ("differs", "untestable") and not reason:
+        long["reason"].expected(f"the reason why the verdict is {recorded}")
+    if long["value"] or (long["statement"] and recorded != "untestable"):
+        value = long["value"].expr()
+    else:
+        value = None if recorded == "untestable" else Expr(name, entry.path, nodes.name(name))
+    return Claim(
+        id=name,
+        key=entry.path,
+        printed=printed.text().strip(),
+        decimal=decimal.one_of((".", ",")) if decimal else None,
+        is_statement=bool(long["statement"]),
+        value=value,
+        where=where.line(""),
+        recorded=recorded,
+        reason=reason.line("") if recorded or long["reason"] else "",
+        caveats=tuple(each.one_of(CAVEATS) for each in caveats.each()),
+    )
+
+
+def parse_conclusions(entry: Entry) -> tuple[Conclusion, ...]:
+    return tuple(
+        Conclusion(name, item["statement"].line(), item["holds_if"].expr(), item["evidence"].line(""))
+        for name, item in entry.present()
+        if item.only("statement", "holds_if", "evidence")
+    )
