@@ -1,7 +1,7 @@
 # Every pinned file. Those with a URL make up data/, which data.dvc pins as a whole.
 # Those without one have no file to download, and ship in figures/.
 phe_cases_2021-03-29.rds:
-  bytes: 3368
+  size: 3368
   md5: 812dadca7df58ca89d54becd065ce351
   sha256: 3d1a9b7455bccfb593615e712e979ce98b0778710802b97efdab19322e081633
   url: https://raw.githubusercontent.com/teojcryan/uk-covid-nowcast/de852ea2926e9cb62d26883953f18d35e88149c0/data/cases/national/2021-03-29.rds
@@ -10,7 +10,7 @@ phe_cases_2021-03-29.rds:
   vintage: '2021-03-29'
   content: 'England daily cases by specimen date: cases, cases_pcr (PCR only), cases_lfd_pcr (LFD confirmed by PCR), cases_lfd (LFD only); date is an R Date'
 phe_cases_2021-03-30.rds:
-  bytes: 3398
+  size: 3398
   md5: 1f865eadf84c4b0c4a6eee7ea74c9d42
   sha256: 169c93db482c3b6637c03e3746eb2f5ab69c18750fc35234f64460f6ae306cc5
   url: https://raw.githubusercontent.com/teojcryan/uk-covid-nowcast/de852ea2926e9cb62d26883953f18d35e88149c0/data/cases/national/2021-03-30.rds
@@ -19,7 +19,7 @@ phe_cases_2021-03-30.rds:
   vintage: '2021-03-30'
   content: 'England daily cases by specimen date: cases, cases_pcr (PCR only), cases_lfd_pcr (LFD confirmed by PCR), cases_lfd (LFD only); date is an R Date'
 phe_cases_2021-03-31.rds:
-  bytes: 3399
+  size: 3399
   md5: 5ead82a33a9e4d4ec67abb31e6ce8e11
   sha256: 027994cba48078c8a147c351238ab61d3f6b293eb9704290c7529bca21056e1d
   url: https://raw.githubusercontent.com/teojcryan/uk-covid-nowcast/de852ea2926e9cb62d26883953f18d35e88149c0/data/cases/national/2021-03-31.rds
@@ -28,7 +28,7 @@ phe_cases_2021-03-31.rds:
   vintage: '2021-03-31'
   content: 'England daily cases by specimen date: cases, cases_pcr (PCR only), cases_lfd_pcr (LFD confirmed by PCR), cases_lfd (LFD only); date is an R Date'
 phe_cases_2021-04-01.rds:
-  bytes: 3418
+  size: 3418
   md5: 60071c62d085dde69cd8c9b6b33e406f
   sha256: b954ca5467253d04653ba400dfa94e868bf98e905d2126e5a42adfc174f19af5
   url: https://raw.githubusercontent.com/teojcryan/uk-covid-nowcast/de852ea2926e9cb62d26883953f18d35e88149c0/data/cases/national/2021-04-01.rds
@@ -37,7 +37,7 @@ phe_cases_2021-04-01.rds:
   vintage: '2021-04-01'
   content: 'England daily cases by specimen date: cases, cases_pcr (PCR only), cases_lfd_pcr (LFD confirmed by PCR), cases_lfd (LFD only); date is an R Date'
 phe_cases_2021-04-02.rds:
-  bytes: 3425
+  size: 3425
   md5: 63b9e8005d4667366a300437d3809323
   sha256: ae0c0c95e8176bbdb08dc8c8d69eb1eb9378efaad34778aa09ad1f04e0f8529c
   url: https://raw.githubusercontent.com/teojcryan/uk-covid-nowcast/de852ea2926e9cb62d26883953f18d35e88149c0/data/cases/national/2021-04-02.rds
@@ -46,7 +46,7 @@ phe_cases_2021-04-02.rds:
   vintage: '2021-04-02'
   content: 'England daily cases by specimen date: cases, cases_pcr (PCR only), cases_lfd_pcr (LFD confirmed by PCR), cases_lfd (LFD only); date is an R Date'
 phe_cases_2021-04-05.rds:
-  bytes: 3444
+  size: 3444
   md5: 4be69c3d89aad47cedefd3f5534b7337
   sha256: 3bfe10106d2e5267acef89176b1b16cb6070956c025cb3a95e0ded7b51497320
   url: https://raw.githubusercontent.com/teojcryan/uk-covid-nowcast/de852ea2926e9cb62d26883953f18d35e88149c0/data/cases/national/2021-04-05.rds
@@ -55,7 +55,7 @@ phe_cases_2021-04-05.rds:
   vintage: '2021-04-05'
   content: 'England daily cases by specimen date: cases, cases_pcr (PCR only), cases_lfd_pcr (LFD confirmed by PCR), cases_lfd (LFD only); date is an R Date'
 phe_cases_2021-04-06.rds:
-  bytes: 3469
+  size: 3469
   md5: 70c0c453888f665d10ca8b7179953c6c
   sha256: 0f8f725394ca640c7d67dd116287b34cd057df1316f92f7fd03ecb8e5f9910fe
   url: https://raw.githubusercontent.com/teojcryan/uk-covid-nowcast/de852ea2926e9cb62d26883953f18d35e88149c0/data/cases/national/2021-04-06.rds
@@ -64,7 +64,7 @@ phe_cases_2021-04-06.rds:
   vintage: '2021-04-06'
   content: 'England daily cases by specimen date: cases, cases_pcr (PCR only), cases_lfd_pcr (LFD confirmed by PCR), cases_lfd (LFD only); date is an R Date'
 phe_cases_2021-04-07.rds:
-  bytes: 3467
+  size: 3467
   md5: cd98bcc48467f1d797f476412d9f3bbe
   sha256: 5feb29111568784073241500411e681fef7751a8103b88da9ea78113839277ac
   url: https://raw.githubusercontent.com/teojcryan/uk-covid-nowcast/de852ea2926e9cb62d26883953f18d35e88149c0/data/cases/national/2021-04-07.rds
@@ -73,7 +73,7 @@ phe_cases_2021-04-07.rds:
   vintage: '2021-04-07'
   content: 'England daily cases by specimen date: cases, cases_pcr (PCR only), cases_lfd_pcr (LFD confirmed by PCR), cases_lfd (LFD only); date is an R Date'
 phe_cases_2021-04-08.rds:
-  bytes: 3495
+  size: 3495
   md5: fa71eb789053800225793addf8dfa56b
   sha256: 109ff8517ddac850f62fd9e4bffdc44a00f316b4db61597d67acb586403f5358
   url: https://raw.githubusercontent.com/teojcryan/uk-covid-nowcast/de852ea2926e9cb62d26883953f18d35e88149c0/data/cases/national/2021-04-08.rds
@@ -82,7 +82,7 @@ phe_cases_2021-04-08.rds:
   vintage: '2021-04-08'
   content: 'England daily cases by specimen date: cases, cases_pcr (PCR only), cases_lfd_pcr (LFD confirmed by PCR), cases_lfd (LFD only); date is an R Date'
 phe_cases_2021-04-09.rds:
-  bytes: 3501
+  size: 3501
   md5: 9d599beca4366fb4e599c85b33cdbf6b
   sha256: fa19baf61c676688f9aa3e56ffa4b6ca5b518ea0c242a9076d263c850d4f954e
   url: https://raw.githubusercontent.com/teojcryan/uk-covid-nowcast/de852ea2926e9cb62d26883953f18d35e88149c0/data/cases/national/2021-04-09.rds
@@ -91,7 +91,7 @@ phe_cases_2021-04-09.rds:
   vintage: '2021-04-09'
   content: 'England daily cases by specimen date: cases, cases_pcr (PCR only), cases_lfd_pcr (LFD confirmed by PCR), cases_lfd (LFD only); date is an R Date'
 phe_cases_2021-04-12.rds:
-  bytes: 3535
+  size: 3535
   md5: d3ca0d10d6b6deca87f700f3937ccd0f
   sha256: efe6ddd9ef3d5678dff97020c8274ed5325f37808dce8149f15a187bcc34a62a
   url: https://raw.githubusercontent.com/teojcryan/uk-covid-nowcast/de852ea2926e9cb62d26883953f18d35e88149c0/data/cases/national/2021-04-12.rds
@@ -100,7 +100,7 @@ phe_cases_2021-04-12.rds:
   vintage: '2021-04-12'
   content: 'England daily cases by specimen date: cases, cases_pcr (PCR only), cases_lfd_pcr (LFD confirmed by PCR), cases_lfd (LFD only); date is an R Date'
 phe_cases_2021-04-13.rds:
-  bytes: 3545
+  size: 3545
   md5: f86b8fbff4c61b774c1656871c6783b3
   sha256: 82ff8bc2eb59d56fa9eb510cb17a02e088ead4ae4899ddb083c795383242dcb5
   url: https://raw.githubusercontent.com/teojcryan/uk-covid-nowcast/de852ea2926e9cb62d26883953f18d35e88149c0/data/cases/national/2021-04-13.rds
@@ -109,7 +109,7 @@ phe_cases_2021-04-13.rds:
   vintage: '2021-04-13'
   content: 'England daily cases by specimen date: cases, cases_pcr (PCR only), cases_lfd_pcr (LFD confirmed by PCR), cases_lfd (LFD only); date is an R Date'
 phe_cases_2021-04-14.rds:
-  bytes: 3553
+  size: 3553
   md5: b2907152d838ee38138e945ac7da1095
   sha256: 1dd0469857afd308f9a63a1ea345138e93028e93f53ba10fbb3124953ccf7bee
   url: https://raw.githubusercontent.com/teojcryan/uk-covid-nowcast/de852ea2926e9cb62d26883953f18d35e88149c0/data/cases/national/2021-04-14.rds
@@ -118,7 +118,7 @@ phe_cases_2021-04-14.rds:
   vintage: '2021-04-14'
   content: 'England daily cases by specimen date: cases, cases_pcr (PCR only), cases_lfd_pcr (LFD confirmed by PCR), cases_lfd (LFD only); date is an R Date'
 phe_cases_2021-04-15.rds:
-  bytes: 3561
+  size: 3561
   md5: bb8ce08e4c112a2222ba394076d08181
   sha256: 350aae7f65cc8213e50e7e9d364184eb96c46e92a2d4586b308923c227296465
   url: https://raw.githubusercontent.com/teojcryan/uk-covid-nowcast/de852ea2926e9cb62d26883953f18d35e88149c0/data/cases/national/2021-04-15.rds
@@ -127,7 +127,7 @@ phe_cases_2021-04-15.rds:
   vintage: '2021-04-15'
   content: 'England daily cases by specimen date: cases, cases_pcr (PCR only), cases_lfd_pcr (LFD confirmed by PCR), cases_lfd (LFD only); date is an R Date'
 phe_cases_2021-04-16.rds:
-  bytes: 3567
+  size: 3567
   md5: a5dfcc718970fa384d3e2b83d90b52f6
   sha256: 380e9452d9f134bd44c7ea589cc965298047dca3642fb65dc3ecea781856b3da
   url: https://raw.githubusercontent.com/teojcryan/uk-covid-nowcast/de852ea2926e9cb62d26883953f18d35e88149c0/data/cases/national/2021-04-16.rds
@@ -136,7 +136,7 @@ phe_cases_2021-04-16.rds:
   vintage: '2021-04-16'
   content: 'England daily cases by specimen date: cases, cases_pcr (PCR only), cases_lfd_pcr (LFD confirmed by PCR), cases_lfd (LFD only); date is an R Date'
 phe_cases_2021-04-19.rds:
-  bytes: 3604
+  size: 3604
   md5: da192fb9afe1ef5cb11c937deff29bc1
   sha256: 8fc50a8664b05302f2df8daf22dbaca1379ba0336190380e1efdc6d5b27b2cf7
   url: https://raw.githubusercontent.com/teojcryan/uk-covid-nowcast/de852ea2926e9cb62d26883953f18d35e88149c0/data/cases/national/2021-04-19.rds
@@ -145,7 +145,7 @@ phe_cases_2021-04-19.rds:
   vintage: '2021-04-19'
   content: 'England daily cases by specimen date: cases, cases_pcr (PCR only), cases_lfd_pcr (LFD confirmed by PCR), cases_lfd (LFD only); date is an R Date'
 phe_cases_2021-04-20.rds:
-  bytes: 3610
+  size: 3610
   md5: e2569854cf5b43751705b6b95453cd5a
   sha256: 76e47aff0237afe1cdcf0b77023862618e48e0bc11ff5c836c893be497c60967
   url: https://raw.githubusercontent.com/teojcryan/uk-covid-nowcast/de852ea2926e9cb62d26883953f18d35e88149c0/data/cases/national/2021-04-20.rds
@@ -154,7 +154,7 @@ phe_cases_2021-04-20.rds:
   vintage: '2021-04-20'
   content: 'England daily cases by specimen date: cases, cases_pcr (PCR only), cases_lfd_pcr (LFD confirmed by PCR), cases_lfd (LFD only); date is an R Date'
 phe_cases_2021-04-21.rds:
-  bytes: 3613
+  size: 3613
   md5: afe70baaac3178641efbf6c8f0c94bf2
   sha256: 76590ad93c09e198d8a5cd5c36fb9ac8edff52d7f8bed4c63951cbd33d4bfaba
   url: https://raw.githubusercontent.com/teojcryan/uk-covid-nowcast/de852ea2926e9cb62d26883953f18d35e88149c0/data/cases/national/2021-04-21.rds
@@ -163,7 +163,7 @@ phe_cases_2021-04-21.rds:
   vintage: '2021-04-21'
   content: 'England daily cases by specimen date: cases, cases_pcr (PCR only), cases_lfd_pcr (LFD confirmed by PCR), cases_lfd (LFD only); date is an R Date'
 phe_cases_2021-04-22.rds:
-  bytes: 3647
+  size: 3647
   md5: 65681891750d8bb1033b49b6a55918a8
   sha256: b2b649ccd6305a6d0e2f144c82e7e39b26bbe8912401f9216e3d8bbe294cac31
   url: https://raw.githubusercontent.com/teojcryan/uk-covid-nowcast/de852ea2926e9cb62d26883953f18d35e88149c0/data/cases/national/2021-04-22.rds
@@ -172,7 +172,7 @@ phe_cases_2021-04-22.rds:
   vintage: '2021-04-22'
   content: 'England daily cases by specimen date: cases, cases_pcr (PCR only), cases_lfd_pcr (LFD confirmed by PCR), cases_lfd (LFD only); date is an R Date'
 phe_cases_2021-04-23.rds:
-  bytes: 3652
+  size: 3652
   md5: c0e915b3fc42c14fe2ad1ced6f197bdb
   sha256: b2e0c859e79077f985f31f26b512c178d1c54982c4799ea4b45fbc4767bac68a
   url: https://raw.githubusercontent.com/teojcryan/uk-covid-nowcast/de852ea2926e9cb62d26883953f18d35e88149c0/data/cases/national/2021-04-23.rds
@@ -181,7 +181,7 @@ phe_cases_2021-04-23.rds:
   vintage: '2021-04-23'
   content: 'England daily cases by specimen date: cases, cases_pcr (PCR only), cases_lfd_pcr (LFD confirmed by PCR), cases_lfd (LFD only); date is an R Date'
 phe_cases_2021-04-26.rds:
-  bytes: 3685
+  size: 3685
   md5: 96d3ab11952380959af6564e1feea4af
   sha256: ca8a255fbb9d3673923a4421dde03c26639b8b6e5d8202e4e7d642819b490e25
   url: https://raw.githubusercontent.com/teojcryan/uk-covid-nowcast/de852ea2926e9cb62d26883953f18d35e88149c0/data/cases/national/2021-04-26.rds
@@ -190,7 +190,7 @@ phe_cases_2021-04-26.rds:
   vintage: '2021-04-26'
   content: 'England daily cases by specimen date: cases, cases_pcr (PCR only), cases_lfd_pcr (LFD confirmed by PCR), cases_lfd (LFD only); date is an R Date'
 phe_cases_2021-04-27.rds:
-  bytes: 3693
+  size: 3693
   md5: b5b42a7f8ebace145f8c1baab1faae76
   sha256: e1629839b550ec065ac0162fb76d3f38cab9567128484ef7364a5f946d8579ba
   url: https://raw.githubusercontent.com/teojcryan/uk-covid-nowcast/de852ea2926e9cb62d26883953f18d35e88149c0/data/cases/national/2021-04-27.rds
@@ -199,7 +199,7 @@ phe_cases_2021-04-27.rds:
   vintage: '2021-04-27'
   content: 'England daily cases by specimen date: cases, cases_pcr (PCR only), cases_lfd_pcr (LFD confirmed by PCR), cases_lfd (LFD only); date is an R Date'
 phe_cases_2021-04-28.rds:
-  bytes: 3710
+  size: 3710
   md5: 7bbff8ab3d4e6c3225003b328bf20708
   sha256: ddced25d5966f8ab6ce3361a7431ada5c552dc110ef27e25e3eb05e85b262776
   url: https://raw.githubusercontent.com/teojcryan/uk-covid-nowcast/de852ea2926e9cb62d26883953f18d35e88149c0/data/cases/national/2021-04-28.rds
@@ -208,7 +208,7 @@ phe_cases_2021-04-28.rds:
   vintage: '2021-04-28'
   content: 'England daily cases by specimen date: cases, cases_pcr (PCR only), cases_lfd_pcr (LFD confirmed by PCR), cases_lfd (LFD only); date is an R Date'
 phe_cases_2021-04-29.rds:
-  bytes: 3719
+  size: 3719
   md5: e40bab541850ba1f55e5a02cedd283e7
   sha256: 2eebd042d5b947aa27ad84e9c88b2c50f8ff147c7008fda7ff58586fe7de63e5
   url: https://raw.githubusercontent.com/teojcryan/uk-covid-nowcast/de852ea2926e9cb62d26883953f18d35e88149c0/data/cases/national/2021-04-29.rds
@@ -217,7 +217,7 @@ phe_cases_2021-04-29.rds:
   vintage: '2021-04-29'
   content: 'England daily cases by specimen date: cases, cases_pcr (PCR only), cases_lfd_pcr (LFD confirmed by PCR), cases_lfd (LFD only); date is an R Date'
 phe_cases_2021-04-30.rds:
-  bytes: 3740
+  size: 3740
   md5: 3b2f478ac9afa600f101dcf307c44c4a
   sha256: 0f2a28d3815f6c99e33273dfcddf49f437c3e22d2c73f1daa9649ad2f1e9e94d
   url: https://raw.githubusercontent.com/teojcryan/uk-covid-nowcast/de852ea2926e9cb62d26883953f18d35e88149c0/data/cases/national/2021-04-30.rds
@@ -226,7 +226,7 @@ phe_cases_2021-04-30.rds:
   vintage: '2021-04-30'
   content: 'England daily cases by specimen date: cases, cases_pcr (PCR only), cases_lfd_pcr (LFD confirmed by PCR), cases_lfd (LFD only); date is an R Date'
 phe_cases_2021-05-03.rds:
-  bytes: 3761
+  size: 3761
   md5: 971e3ce21fb002166829661db10d50c2
   sha256: 6c3d6c5a3c4b4043542c0eba3c2d8dc1a39ae31b0e89220c899dfc60969fbcca
   url: https://raw.githubusercontent.com/teojcryan/uk-covid-nowcast/de852ea2926e9cb62d26883953f18d35e88149c0/data/cases/national/2021-05-03.rds
@@ -235,7 +235,7 @@ phe_cases_2021-05-03.rds:
   vintage: '2021-05-03'
   content: 'England daily cases by specimen date: cases, cases_pcr (PCR only), cases_lfd_pcr (LFD confirmed by PCR), cases_lfd (LFD only); date is an R Date'
 phe_cases_2021-05-04.rds:
-  bytes: 3779
+  size: 3779
   md5: 4010355fcbc0a8ecab6c1187a17b97a6
   sha256: dc175ac1469519d9fb1aaf65a4ad4229bab66c0d8884cf8bbd6a2ddd2c394d5c
   url: https://raw.githubusercontent.com/teojcryan/uk-covid-nowcast/de852ea2926e9cb62d26883953f18d35e88149c0/data/cases/national/2021-05-04.rds
@@ -244,7 +244,7 @@ phe_cases_2021-05-04.rds:
   vintage: '2021-05-04'
   content: 'England daily cases by specimen date: cases, cases_pcr (PCR only), cases_lfd_pcr (LFD confirmed by PCR), cases_lfd (LFD only); date is an R Date'
 phe_cases_2021-05-05.rds:
-  bytes: 3783
+  size: 3783
   md5: 1e4b31d45ce0d99f99a33306cd9e0e0b
   sha256: f24b7551544af4d2fbacb8d6aa8d9348fc9373705afc4837aa1bc8eb1d70d184
   url: https://raw.githubusercontent.com/teojcryan/uk-covid-nowcast/de852ea2926e9cb62d26883953f18d35e88149c0/data/cases/national/2021-05-05.rds
@@ -253,7 +253,7 @@ phe_cases_2021-05-05.rds:
   vintage: '2021-05-05'
   content: 'England daily cases by specimen date: cases, cases_pcr (PCR only), cases_lfd_pcr (LFD confirmed by PCR), cases_lfd (LFD only); date is an R Date'
 phe_cases_2021-05-06.rds:
-  bytes: 3776
+  size: 3776
   md5: 2cdbbfcc15408afe27dabe5ea9922f30
   sha256: f31cc22fe28a2cbf9ee8b51809546b51e1ec7a0f972f280293d273479f805646
   url: https://raw.githubusercontent.com/teojcryan/uk-covid-nowcast/de852ea2926e9cb62d26883953f18d35e88149c0/data/cases/national/2021-05-06.rds
@@ -262,7 +262,7 @@ phe_cases_2021-05-06.rds:
   vintage: '2021-05-06'
   content: 'England daily cases by specimen date: cases, cases_pcr (PCR only), cases_lfd_pcr (LFD confirmed by PCR), cases_lfd (LFD only); date is an R Date'
 phe_cases_2021-05-07.rds:
-  bytes: 3817
+  size: 3817
   md5: e960a2cc65d1c995dd54f4aec4d03e49
   sha256: bbcb8e4f5943533ed958185e91a18dac9ed3f2e24cf2b84ef5e3da340681c048
   url: https://raw.githubusercontent.com/teojcryan/uk-covid-nowcast/de852ea2926e9cb62d26883953f18d35e88149c0/data/cases/national/2021-05-07.rds
@@ -271,7 +271,7 @@ phe_cases_2021-05-07.rds:
   vintage: '2021-05-07'
   content: 'England daily cases by specimen date: cases, cases_pcr (PCR only), cases_lfd_pcr (LFD confirmed by PCR), cases_lfd (LFD only); date is an R Date'
 phe_tests_2021-04-29.csv:
-  bytes: 26074
+  size: 26074
   md5: 1df5674253cf4c13b480e372e1d033a9
   sha256: 6e20fab2653aa67391676184436fe5ae3f77d73b9210f965f568c5c143e698e6
   url: https://raw.githubusercontent.com/ukhsa-collaboration/covid19-app-system-public/68a7c6b1aa5e38ea161e973fd93b45d46eac58eb/src/static/government-data-lookup-nation-england.csv
@@ -280,7 +280,7 @@ phe_tests_2021-04-29.csv:
   vintage: 2021-04-29 (inferred)
   content: England daily newPCRTestsByPublishDate and cases by test type
 phe_cases_tests_2021-07-31.csv:
-  bytes: 43646
+  size: 43646
   md5: 5a074b7bd0d2283c34e4c6641c8bd0d4
   sha256: 0e6fbb5c1efab359266759513be905e55713b566354903d6e63478952d1dad7c
   url: https://raw.githubusercontent.com/L33t-dot-UK/COVID-Reports/b2191f37b70fb5024d39353ca7c8b7267db02648/data.csv
@@ -289,7 +289,7 @@ phe_cases_tests_2021-07-31.csv:
   vintage: 2021-07-31 (inferred)
   content: later revision of England cases by test type and newPCRTestsByPublishDate
 phe_cases_tests_2022-03-31.csv:
-  bytes: 74577
+  size: 74577
   md5: 47d9b9292709d48dd581ea1eab857ec4
   sha256: 39416a9736c3b99c6081529588d9b601bd7663d13a588929d1d6072c76ebc79e
   url: https://raw.githubusercontent.com/L33t-dot-UK/COVID-Reports/aa2f66e3fdae0cc242838c34b1cca51a7165210d/data/autoimport/dataEngland.csv
@@ -298,7 +298,7 @@ phe_cases_tests_2022-03-31.csv:
   vintage: 2022-03-31 (inferred)
   content: later revision of England cases by test type and newPCRTestsByPublishDate
 phe_cases_tests_2023-12-14.csv:
-  bytes: 136660
+  size: 136660
   md5: 5bea4f505a7cac9e1c022af4666dc823
   sha256: 4e710021306375da87d39c57cbcf44582b5e5e98552bfa762b3f94ed34aa8cb3
   url: https://raw.githubusercontent.com/L33t-dot-UK/COVID-Reports/dc06d97299bab1c6b5c3a4f1ab23fba94ea41214/data/autoimport/dataEngland.csv
@@ -307,7 +307,7 @@ phe_cases_tests_2023-12-14.csv:
   vintage: 2023-12-14 (inferred)
   content: later revision of England cases by test type and newPCRTestsByPublishDate
 phe_positivity_2021-07-21.csv:
-  bytes: 32430
+  size: 32430
   md5: 874059cd487f1f6346075070cbff1e02
   sha256: c60babbdff02eb25c306a45e3b2457892abb71630dd48124186fbc87b78d7d2c
   url: https://raw.githubusercontent.com/EwanColman/Estimating_SARS-CoV-2_case_ascertainment/61efc0c2b23d5b423722e970433a280a8df58288/raw_data/England_PCR.csv
@@ -316,7 +316,7 @@ phe_positivity_2021-07-21.csv:
   vintage: about 2021-07-21 (inferred)
   content: England 7-day people tested and positivity (per cent); later revision of figures/phe_positivity_2021-05-06.csv
 phe_vaccinations_2021-08-20.csv:
-  bytes: 47967
+  size: 47967
   md5: 25429118332b4bc945848efbc45191a0
   sha256: d629fecfb842658ec86549856b6022bf64d96a17fc78cecc163617d20d443ee3
   url: https://raw.githubusercontent.com/solomonsanderson/UK-COVID19-Data-Visualisation/62d73d0e5b82416ed47fccf465843c50cdb7382f/data.csv
@@ -325,7 +325,7 @@ phe_vaccinations_2021-08-20.csv:
   vintage: 2021-08-20 (inferred)
   content: England cumulative first and second doses by publish date, daily from 2021-01-10
 owid_testing_2020-12-30.csv:
-  bytes: 2898862
+  size: 2898862
   md5: 43713500e0b9614df418c59a1d3adf56
   sha256: ba663603f205ef1311cedd317dbcc20ccf2cf34694e35be5a2a1c6cc52425e2c
   url: https://raw.githubusercontent.com/owid/owid-datasets/3c010b39866446dc599b2df95cc0d94b8ca0693a/datasets/COVID%20testing%20time%20series%20data/COVID%20testing%20time%20series%20data.csv
@@ -334,7 +334,7 @@ owid_testing_2020-12-30.csv:
   vintage: '2020-12-30'
   content: 'all countries: new_tests_per_thousand_7day_smoothed, short_term_positivity_rate (fraction); Year is days since 2020-01-21'
 owid_testing_2021-01-08.csv:
-  bytes: 3003471
+  size: 3003471
   md5: fbeda82c73deee71fc5b5d66c6523cff
   sha256: 56f3be6b9da9e2e4378204f2bbacba63626b3c4362a7acee05e33f113d832f81
   url: https://raw.githubusercontent.com/owid/owid-datasets/2a0bd10e5c1e44dac0bffa330858a023b86d51cd/datasets/COVID%20testing%20time%20series%20data/COVID%20testing%20time%20series%20data.csv
@@ -343,7 +343,7 @@ owid_testing_2021-01-08.csv:
   vintage: '2021-01-08'
   content: 'all countries: new_tests_per_thousand_7day_smoothed, short_term_positivity_rate (fraction); Year is days since 2020-01-21'
 owid_covid_2021-02-25.zip:
-  bytes: 3153357
+  size: 3153357
   md5: c341c1854f46744c1badd1e79a172e15
   sha256: 6bd8abe00b3ecc7a1868d9462c0e7a15d9e6cf690d49342509a45ba7a727e32e
   url: https://raw.githubusercontent.com/Zmeyoff/MADE_AML/d1018938926d218883446a5913c16ba3b4c71eae/owid-covid-data.zip
@@ -352,7 +352,7 @@ owid_covid_2021-02-25.zip:
   vintage: '2021-02-25'
   content: 'whole owid-covid-data.csv, zipped: cases, tests, positivity, vaccinations, population'
 owid_covid_2021-04-25.zip:
-  bytes: 3473533
+  size: 3473533
   md5: dcaca2e9908aea5aa40661e60e231f94
   sha256: ba27f99ab4fdbcefdb7425886f3e09ca2557e0e9844ff1fb769a2eada7ad2904
   url: https://raw.githubusercontent.com/nevendujmovic/Data_analysis_COVID-19_dataset/60957bb45963433ffa4f3c0ba48699138d72de35/owid-covid-data.zip
@@ -361,7 +361,7 @@ owid_covid_2021-04-25.zip:
   vintage: '2021-04-25'
   content: 'whole owid-covid-data.csv, zipped: cases, tests, positivity, vaccinations, population'
 test_and_trace_regions_2021-06-03.csv:
-  bytes: 23572
+  size: 23572
   md5: c24ac5edc8d3c833007e0dedd42e2dfc
   sha256: a5dc0d493c17b2a44bf268842ca7d4acc24dbadbfd6789d3fa87cdb06bff30bc
   url: https://raw.githubusercontent.com/alan-turing-institute/jbc-turing-rss-testdebiasing/7a8db682ae2d1a3db29ae6bc172909db4ef469a5/data/region.csv
@@ -370,7 +370,7 @@ test_and_trace_regions_2021-06-03.csv:
   vintage: '2021-06-03'
   content: 'nine English regions, weekly: Nt people tested, nt positive, M population; Nr, nr are REACT-1 swabs and positives'
 test_and_trace_authorities_2021-06-03.csv:
-  bytes: 813985
+  size: 813985
   md5: 0070d6be724ef31c13b64886f5bbed6b
   sha256: 0bc8c877f9e89eeedd888b4efb0a79a737cf0310740eecb2e19956645005d51d
   url: https://raw.githubusercontent.com/alan-turing-institute/jbc-turing-rss-testdebiasing/7a8db682ae2d1a3db29ae6bc172909db4ef469a5/data/ltla.csv
@@ -379,7 +379,7 @@ test_and_trace_authorities_2021-06-03.csv:
   vintage: '2021-06-03'
   content: English lower-tier authorities, weekly Nt, nt, M; counts under 3 appear as 0; two authorities lack M
 zoe_incidence_2021-02-05.csv:
-  bytes: 453551
+  size: 453551
   md5: 2f055eafe541438254420b3ff6ea2456
   sha256: 038b56cdff81b77a58c4b48ec967f81a1596a98510a642e87acb44472ff885ee
   url: https://raw.githubusercontent.com/sourcejedi/nova-covid/73c0a2f53187703315b1560825e57d779a2e8ea4/download-sample/incidence/incidence_20210205.csv
@@ -388,7 +388,7 @@ zoe_incidence_2021-02-05.csv:
   vintage: '2021-02-05'
   content: daily incidence by region, counts and per 100k
 economist_excess_deaths_2021-05-11.csv:
-  bytes: 172894
+  size: 172894
   md5: e27f63d1bf04a36dfdd6e4b9f99e2d1d
   sha256: 61d64110e979f2281c547b09b4224d0def512b66098857c37dad2b60d2a4ff1c
   url: https://raw.githubusercontent.com/TheEconomist/covid-19-excess-deaths-tracker/61ac9b94166415f79471ea2a101db5758c97eb5a/output-data/excess-deaths/britain_excess_deaths.csv
@@ -397,7 +397,7 @@ economist_excess_deaths_2021-05-11.csv:
   vintage: '2021-05-11'
   content: weekly registered, expected and excess deaths by region (own baseline, not PHE's); England is the sum of the nine E12 codes
 ons_infection_survey_2022-04-15.csv:
-  bytes: 1714145
+  size: 1714145
   md5: 4357b3c452633262cd849e5d34e1641e
   sha256: 2b4938f5f249b238dd5031dc3faf6c70902f5f3bd9b5178c649e510420d0ed39
   url: https://raw.githubusercontent.com/epiforecasts/inc2prev/a40ab079996553cab2ec5086714aa07f880979e2/data/cis.csv
@@ -406,7 +406,7 @@ ons_infection_survey_2022-04-15.csv:
   vintage: '2022-04-15'
   content: random-sample PCR positivity; level=national, geography=England is daily
 react1_swabs.csv:
-  bytes: 19663
+  size: 19663
   md5: 1416079d33ca971bdefe9a826f85b269
   sha256: 0be556da1e0cdf7281c80f7e73f8f7b3808f4b351b25937028a6943cf47d0c91
   url: https://raw.githubusercontent.com/mrc-ide/reactidd/330f356a18fdd0a3041de271ae8f4e36beffffcb/inst/extdata/total.csv
@@ -415,7 +415,7 @@ react1_swabs.csv:
   vintage: '2022-06-07'
   content: random-sample daily swabs by region; first column is the date
 react1_positives.csv:
-  bytes: 11962
+  size: 11962
   md5: 300a9849be04a0b92de09f105bea3347
   sha256: 255a3ec7c251e3cf00943f7ba78afc336df71eaf4bf91ddee63eafe323faba65
   url: https://raw.githubusercontent.com/mrc-ide/reactidd/330f356a18fdd0a3041de271ae8f4e36beffffcb/inst/extdata/positive.csv
@@ -424,7 +424,7 @@ react1_positives.csv:
   vintage: '2022-06-07'
   content: random-sample daily positives by region; starts later than the swabs, so join on date
 phe_positivity_2021-05-06.csv:
-  bytes: 3264
+  size: 3264
   md5: 2b3e95e4c90cbf8d23f38a909a2b0e25
   sha256: efd03f434a177c43277dcdab59a37b608681bd596f7bd9cac9e03d761513ad9e
   url: null
@@ -433,7 +433,7 @@ phe_positivity_2021-05-06.csv:
   vintage: about 2021-05-06
   content: England's 7-day positivity (a fraction) and people tested; model-transcribed from psychty/wsx_covid_datapack_public, Outputs/positivity_df.json at 05f9b88
 phe_vaccinations_weekly.csv:
-  bytes: 127
+  size: 127
   md5: 1b4156d1460ef6803e58340a69189931
   sha256: 19fc99db0135e2b98b11aec676193cf5983fc230a7e0d6b968221370397b1a0b
   url: null

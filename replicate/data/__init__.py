@@ -1,0 +1,1 @@
+"""From pinned bytes to the table that a fit sees."""

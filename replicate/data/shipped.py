@@ -1,0 +1,70 @@
+"""Analysis tables that ship with the package, so that a study can run without its sources.
+
+A table holds the dates and the computed columns that the study lists under `ship`. Its name is a hash of the pins
+and the recipe; conf/tables/checksums.yaml pins its bytes.
+"""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+
+from replicate import days, paths
+from replicate.data.catalogue import Pin, find_pin
+from replicate.data.inputs import Input, pinned_input
+from replicate.data.recipe import Recipe
+from replicate.data.table import UNGROUPED, Frame, Table
+from replicate.errors import DataError
+from replicate.study.yaml_file import load_yaml, read_text
+
+FOLDER = paths.CONF / "tables"
+CHECKSUMS = "checksums.yaml"
+
+
+def pins_of(recipe: Recipe) -> list[Pin]:
+    return [find_pin(part.pinned, part.where) for source in recipe.sources for part in source if part.pinned]
+
+
+def table_name(recipe: Recipe) -> str:
+    described = {
+        "pins": [pin.sha256 for pin in pins_of(recipe)],
+        "sources": [[part.recipe for part in source] for source in recipe.sources],
+        "columns": {name: expr.text for name, expr in recipe.columns},
+        "ship": recipe.ship,
+        "by": recipe.needs.by,
+    }
+    return hashlib.sha256(json.dumps(described, sort_keys=True).encode()).hexdigest()[:16] + ".csv"
+
+
+def to_csv(table: Table, recipe: Recipe) -> bytes:
+    """From the first to the last day on which a shipped column has a value, with every digit."""
+    columns = table.frames[UNGROUPED].columns
+    values = np.column_stack([columns[name] for name in recipe.ship])
+    known = np.flatnonzero(np.isfinite(values).any(axis=1))
+    rows = range(known[0], known[-1] + 1)
+    lines = [",".join([days.to_iso(columns["date"][row]), *map(repr, values[row].tolist())]) for row in rows]
+    return "\n".join([",".join(["date", *recipe.ship]), *lines, ""]).encode()
+
+
+def write_tables(tables: Mapping[str, bytes], folder: Path) -> None:
+    for name, content in tables.items():
+        (folder / name).write_bytes(content)
+    lines = [f'{name}: "{hashlib.sha256(tables[name]).hexdigest()}"\n' for name in sorted(tables)]
+    (folder / CHECKSUMS).write_bytes("".join(lines).encode())
+
+
+def load_shipped(recipe: Recipe) -> Table | None:
+    path = FOLDER / table_name(recipe)
+    if not path.is_file():
+        return None
+    content = path.read_bytes()
+    digest = hashlib.sha256(content).hexdigest()
+    if load_yaml(read_text(FOLDER / CHECKSUMS), FOLDER / CHECKSUMS).get(path.name) != digest:
+        raise DataError(f"{path}: the shipped table has changed. Restore it from git, or install the package again.")
+    header, *rows = (line.split(",") for line in content.decode().splitlines())
+    values = np.array([[days.from_iso(row[0]), *map(float, row[1:])] for row in rows])
+    frame = Frame(dict(zip(header, values.T.copy(), strict=True)), np.ones(len(rows), bool))
+    inputs = (Input(f"conf/tables/{path.name}", digest, CHECKSUMS), *map(pinned_input, pins_of(recipe)))
+    return Table({UNGROUPED: frame}, inputs, (), "shipped table")
