@@ -1,6 +1,6 @@
 """The syntax tree."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -82,6 +82,12 @@ class Expr:
     @cached_property
     def ops(self) -> frozenset[str]:
         return frozenset(node.op for node in walk(self.node))
+
+    def parts_without(self, names: Iterable[str]) -> list["Expr"]:
+        """Its largest parts that use none of `names`."""
+        avoided = frozenset(names)
+        inside = [arg for node in walk(self.node) if node.names & avoided for arg in node.args]
+        return [Expr(self.text, self.where, node) for node in [self.node, *inside] if not node.names & avoided]
 
     @cached_property
     def text_names(self) -> frozenset[str]:

@@ -28,7 +28,15 @@ _TOKEN = re.compile(
 _SYNONYMS = {
     "**": "^", "&&": "&", "||": "|", "ln": "log", "arctan": "atan", "arcsin": "asin", "arccos": "acos",
 }  # fmt: skip
-_TYPOGRAPHY = {"\u2212": "-", "\u2013": "-", "\u00d7": "*", "\u00b7": "*", "\u22c5": "*", "\u2264": "<=", "\u2265": ">="}
+_TYPOGRAPHY = {
+    "\u2212": "-",
+    "\u2013": "-",
+    "\u00d7": "*",
+    "\u00b7": "*",
+    "\u22c5": "*",
+    "\u2264": "<=",
+    "\u2265": ">=",
+}
 _CONSTANTS = {"pi": math.pi, "NA": math.nan, "Inf": math.inf, "TRUE": 1.0, "FALSE": 0.0}
 _PRECEDENCE = {
     "|": 1, "&": 2, "==": 4, "!=": 4, "<": 4, "<=": 4, ">": 4, ">=": 4,

@@ -1,0 +1,83 @@
+"""A published number, with the precision that its digits imply."""
+
+import math
+import re
+from dataclasses import dataclass
+from decimal import Decimal
+
+from replicate import limits, numerals
+from replicate.errors import StudyError, quote
+
+_RELATIONS = {"\u2264": "<=", "\u2265": ">=", "over": ">", "under": "<", "about": "", "~": "", "\u2248": "", "=": ""}
+_SCALES = {"%": -2, "per cent": -2, "percent": -2, "\u2030": -3, "k": 3, "K": 3, "thousand": 3, "M": 6, "million": 6,
+           "bn": 9, "billion": 9}  # fmt: skip
+_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
+_RAISED = re.compile("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺]+")
+_FORM = re.compile(
+    rf"""(?P<relation><=|>=|<|>|{"|".join(_RELATIONS)})?\s*
+        (?P<sign>[-+]?)\s*[$€£]?
+        (?P<digits>[0-9.,](?:[0-9.,'\ ]*[0-9.,])?)??\s*
+        (?:[eE](?P<e>[-+]?[0-9]{{1,3}}) | (?(digits)[x\u00d7*\u00b7\u22c5]\s*)10\s*(?:\^|\*\*)\s*[({{]?(?P<power>[-+]?[0-9]{{1,3}})[)}}]?)?\s*
+        (?P<scale>{"|".join(_SCALES)})?\s*\**""",
+    re.VERBOSE,
+)
+
+
+@dataclass(frozen=True)
+class Printed:
+    """`value` keeps the printed digits, so its exponent is the place of the last one."""
+
+    value: Decimal
+    relation: str
+    scale: int
+    scientific: bool
+
+    @property
+    def unit(self) -> Decimal:
+        return Decimal(1).scaleb(int(self.value.as_tuple().exponent))
+
+    @property
+    def range(self) -> tuple[float, float]:
+        """The numbers that could have been printed this way."""
+        if self.relation:
+            return (-math.inf, float(self.value)) if "<" in self.relation else (float(self.value), math.inf)
+        return float(self.value - self.unit / 2), float(self.value + self.unit / 2)
+
+    def admits(self, number: float) -> bool:
+        """A tie counts, since programs round ties in different ways."""
+        low, high = self.range
+        return low < number < high if self.relation in ("<", ">") else low <= number <= high
+
+    def alike(self, number: float) -> str:
+        """A number in the same units, with one more digit."""
+        if self.relation or self.scientific:
+            return f"{number:.{max(len(self.value.as_tuple().digits) + 1, 4)}g}"
+        places = max(self.scale - int(self.value.as_tuple().exponent) + 1, 0)
+        suffix = {-2: "%", -3: "\u2030", 3: "k", 6: "M", 9: "bn"}.get(self.scale, "")
+        text = f"{number / 10.0**self.scale:.{places}f}"
+        return (text.removesuffix(".0") if isinstance(number, int) else text) + suffix
+
+
+def parse_printed(text: str, where: str = "published", decimal: str | None = None) -> Printed:
+    spelled = _RAISED.sub(lambda run: "^" + run[0].translate(_SUPERSCRIPTS), text[: limits.NUMBER_CHARACTERS + 1])
+    spelled = re.sub(r"(?<=[0-9])\u00b7(?!10\s*(?:\^|\*\*))(?=[0-9])", ".", numerals.normalise(spelled))  # 0·5
+    match = _FORM.fullmatch(" ".join(spelled.split())) if len(text) <= limits.NUMBER_CHARACTERS else None
+    digits = (match["digits"] or ("1" if match["power"] else "")) if match else ""
+    if not decimal and "," in digits and numerals.is_ambiguous(digits):
+        raise StudyError(
+            f"{where}: {quote(text)} is ambiguous: its comma could be decimal, or group thousands. "
+            f'To settle it, write {{printed: "{text}", decimal: ","}}, or decimal: ".".'
+        )
+    number = numerals.plain(digits, decimal or numerals.proven_mark(digits) or ".")
+    if not match or number is None:
+        raise StudyError(
+            f"{where}: {quote(text)} is not a number"
+            f"{f' with the decimal mark {quote(decimal)}' if decimal else ''}. "
+            'Give one number as printed, without units, such as "2.23", "1.16%", "<2e-16" or "1.4M".'
+        )
+    scale, exponent = _SCALES.get(match["scale"], 0), match["e"] or match["power"]
+    value = Decimal(f"{match['sign']}{number}e{int(exponent or 0) + scale}")
+    if not math.isfinite(float(value)):
+        raise StudyError(f"{where}: {quote(text)} is too large to compare. Check its exponent.")
+    relation = match["relation"] or ""
+    return Printed(value, _RELATIONS.get(relation, relation), scale, exponent is not None)

@@ -1,0 +1,105 @@
+"""The one model and the one Jacobian that every solver, sweep and audit uses."""
+
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from replicate.errors import StudyError
+from replicate.expr import Program, Scope, differentiate, nodes
+from replicate.expr.functions import is_text
+from replicate.expr.program import run
+from replicate.study.model import FitSpec
+
+_CORNERS = frozenset(["pmin", "pmax", "abs", "ifelse"])
+
+
+class Model:
+    """A formula's right side and its exact derivatives, compiled."""
+
+    def __init__(self, spec: FitSpec) -> None:
+        value = spec.model.node
+        slopes = [differentiate(value, name) for name in spec.parameters]
+        self.spec = spec
+        self.program = program = Program([value, *slopes], spec.parameters)
+        self.parameter_slots = [program.slot[nodes.name(name)] for name in spec.parameters]
+        self.value_slot, self.slope_slots = program.slot[value], [program.slot[slope] for slope in slopes]
+        self.value_steps, self.slope_steps = program.varying_steps([value]), program.varying_steps(slopes, done=[value])
+        self.data_slots, self.all_data_slots = program.fixed_inputs([value]), program.fixed_inputs([value, *slopes])
+        self.has_corners = any(node.op in _CORNERS and node.names & program.varying for node in nodes.walk(value))
+
+    def bind(self, scope: Scope) -> list[Any]:
+        """Slots with the data-only parts computed over the whole table, where series functions can see every day."""
+        slots = self.program.bind(scope, self.spec.model.where)
+        if any(is_text(slots[slot]) for slot in self.data_slots):
+            raise StudyError(f'{self.spec.model.where}: a parameter is combined with text. Compare it: (group == "a").')
+        return slots
+
+    def value(self, slots: list[Any], x: np.ndarray) -> Any:
+        for slot, number in zip(self.parameter_slots, x, strict=True):
+            slots[slot] = number
+        run(self.value_steps, slots)
+        return slots[self.value_slot]
+
+    def predict(self, scope: Scope, x: np.ndarray, rows: int) -> np.ndarray:
+        with np.errstate(all="ignore"):
+            return np.broadcast_to(self.value(self.bind(scope), x), rows)
+
+    def restrict(self, slots: list[Any], rows: Any) -> list[Any]:
+        kept = slots.copy()
+        for slot in self.all_data_slots:
+            if np.ndim(slots[slot]):
+                kept[slot] = slots[slot][rows]
+        return kept
+
+
+@lru_cache(maxsize=1024)
+def model_of(spec: FitSpec) -> Model:
+    return Model(spec)
+
+
+@dataclass
+class Problem:
+    """A model on the rows to be fitted. Residuals are (model - response) times the root of the weight, as in R."""
+
+    model: Model
+    slots: list[Any]
+    y: np.ndarray
+    root_weights: np.ndarray | None
+    _residual_at: bytes = field(default=b"", init=False)
+    _jacobian_at: bytes = field(default=b"", init=False)
+    _residual: np.ndarray = field(init=False)
+    _jacobian: np.ndarray = field(init=False)
+
+    def weigh(self, values: np.ndarray) -> np.ndarray:
+        return values if self.root_weights is None else values * self.root_weights
+
+    def with_response(self, y: np.ndarray) -> "Problem":
+        return Problem(self.model, self.slots.copy(), y, self.root_weights)
+
+    def residual(self, x: np.ndarray) -> np.ndarray:
+        if (at := x.tobytes()) != self._residual_at:
+            self._residual, self._residual_at = self.weigh(self.model.value(self.slots, x) - self.y), at
+        return self._residual
+
+    def jacobian(self, x: np.ndarray) -> np.ndarray:
+        """One row a parameter."""
+        if (at := x.tobytes()) != self._jacobian_at:
+            self.residual(x)
+            run(self.model.slope_steps, self.slots)
+            slopes = np.empty((len(x), len(self.y)))
+            for row, slot in enumerate(self.model.slope_slots):
+                slopes[row] = self.slots[slot]
+            slopes = self.weigh(slopes)
+            self._jacobian, self._jacobian_at = slopes if np.isfinite(slopes).all() else self._patched(slopes, x), at
+        return self._jacobian
+
+    def _patched(self, slopes: np.ndarray, x: np.ndarray) -> np.ndarray:
+        """Differences stand in where the chain rule meets 0 times infinity, as a dose of 0 raised to a power does."""
+        here = self.residual(x)
+        for row, bad in enumerate(~np.isfinite(slopes)):
+            step = np.zeros(len(x))
+            step[row] = 1e-7 * (abs(x[row]) or 1.0)
+            slopes[row, bad] = np.nan_to_num((self.residual(x + step) - here)[bad] / step[row], posinf=0, neginf=0)
+        return slopes

@@ -1,0 +1,111 @@
+"""What a run returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from replicate.claims.verdicts import Judgement, count
+from replicate.data.inputs import Input
+from replicate.data.table import Table
+from replicate.expr import STARTED
+from replicate.fit.derived import Derivation, row_values
+from replicate.fit.pooling import Pooled
+from replicate.fit.shifts import Shifts
+from replicate.fit.summary import Fit
+from replicate.study.model import Study
+
+Values = dict[str, float | None]
+# Starts a warning that is kept in results.json, but is too routine for the screen.
+NOTE = "note: "
+
+
+def prefix(group: str) -> str:
+    return f"{group}_" if group else ""
+
+
+@dataclass(frozen=True, eq=False)
+class GroupFit:
+    fit: Fit
+    derivation: Derivation
+    shifts: tuple[Shifts, ...]
+
+    @cached_property
+    def scope(self) -> dict[str, Any]:
+        """Every column and number of this group, by name."""
+        return self.derivation.scope | row_values(self.fit)
+
+
+@dataclass(frozen=True, eq=False)
+class Computation:
+    """A study carried out, before its claims are judged. A group that could not be fitted is in `failures`."""
+
+    study: Study
+    table: Table
+    upstream: Mapping[str, "Computation"]
+    groups: Mapping[str, GroupFit]
+    failures: Mapping[str, str]
+    pooled: Pooled | None
+    values: Values
+    warnings: tuple[str, ...]
+
+    @property
+    def inputs(self) -> tuple[Input, ...]:
+        return tuple(
+            dict.fromkeys([*self.table.inputs, *(each for used in self.upstream.values() for each in used.inputs)])
+        )
+
+    @cached_property
+    def series(self) -> pd.DataFrame:
+        """From the window's first day, a row for each one that has a response or a fitted value."""
+        study, frames = self.study, []
+        for group, found in self.groups.items():
+            scope, rows = found.scope, found.fit.rows
+            read = {name for expr in study.fit.expressions for name in expr.names} - set(study.fit.parameters)
+            names = ["date", *sorted(read), "response", "fitted", "residual", "in_fit", *found.derivation.series]
+            columns = {"response": rows.response} | scope
+            kept = scope[STARTED] & rows.frame.present & (np.isfinite(rows.response) | np.isfinite(scope["fitted"]))
+            frame = pd.DataFrame(
+                {n: columns[n][kept] for n in names if np.ndim(columns.get(n)) and not n.startswith(".")}
+            )
+            if study.fit.by and study.fit.by not in frame:
+                frame.insert(0, study.fit.by, group)
+            frames.append(frame.astype({"in_fit": int}))
+        series = pd.concat(frames, ignore_index=True)
+        return series.assign(date=series["date"].to_numpy(int).astype("datetime64[D]")) if "date" in series else series
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """One study, recomputed and judged.
+
+    Public: `values`, `claims`, `warnings`, `series`, `counts` and `as_recorded`.
+    """
+
+    values: Values
+    claims: tuple[Judgement, ...]
+    warnings: tuple[str, ...]
+    computation: Computation = field(repr=False)
+    others: Mapping[str, Computation] = field(repr=False)
+    config: Mapping[str, Any] = field(repr=False)
+    exploration: bool = False
+
+    @property
+    def study(self) -> Study:
+        return self.computation.study
+
+    @property
+    def series(self) -> pd.DataFrame:
+        return self.computation.series.copy()
+
+    @property
+    def counts(self) -> dict[str, int]:
+        return count(self.claims)
+
+    @property
+    def as_recorded(self) -> bool:
+        """Whether every verdict is the one that the study records: exact or close, where it records none."""
+        return all(claim.as_recorded for claim in self.claims)
