@@ -1,0 +1,149 @@
+"""Running a study's grid of specifications inside one process tree."""
+
+import math
+import multiprocessing
+import os
+import signal
+import sys
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from replicate.errors import FitError, ReplicateError, StudyError, quote, suggest
+from replicate.runner import Workspace, compute
+from replicate.study.model import Study, Sweep
+from replicate.study.parse_fit import SUFFIXES
+from replicate.study.template import Template
+
+_CHUNK = 250
+# Forked workers inherit the prepared tables for nothing. Elsewhere they are sent a copy.
+START_METHOD = "fork" if sys.platform == "linux" else "spawn"
+
+
+def find_sweep(study: Study, name: str | None) -> Sweep:
+    if not study.sweeps:
+        raise StudyError(f"analysis.sweeps: {study.name} declares no grid. docs/sweeps.md shows how to add one.")
+    if name is None:
+        return study.sweeps.get("default") or next(iter(study.sweeps.values()))
+    if name not in study.sweeps:
+        raise StudyError(f"task.name: {study.name} has no sweep {quote(name)}. {suggest(name, study.sweeps)}")
+    return study.sweeps[name]
+
+
+def shape(sweep: Sweep) -> tuple[int, ...]:
+    return tuple(len(axis.levels) for axis in sweep.axes)
+
+
+def shard_of(sweep: Sweep, shard: int = 0, shards: int = 1) -> range:
+    """Specifications are numbered with the last axis changing fastest."""
+    size = math.prod(shape(sweep))
+    return range(size * shard // shards, size * (shard + 1) // shards)
+
+
+def levels_of(sweep: Sweep, numbers: Any) -> np.ndarray:
+    """For each specification, its level on each axis."""
+    return np.column_stack(np.unravel_index(np.asarray(numbers, int), shape(sweep)))
+
+
+def overrides_of(sweep: Sweep, levels: Any) -> dict[str, Any]:
+    return {
+        key: value for axis, level in zip(sweep.axes, levels, strict=True) for key, value in axis.levels[level].items()
+    }
+
+
+@dataclass
+class _Grid:
+    template: Template
+    sweep: Sweep
+    workspace: Workspace
+    only: frozenset[str]
+
+    def run(self, numbers: range) -> pd.DataFrame:
+        frame = pd.DataFrame([self._row(levels) for levels in levels_of(self.sweep, numbers).tolist()], index=numbers)
+        kept = [name for name in frame if not name.endswith(("_t", "_p")) or name.rpartition("_")[0] not in frame]
+        return frame[kept].astype({name: float for name in kept if name not in ("error", "warnings")})
+
+    def _row(self, levels: list[int]) -> dict[str, Any]:
+        try:
+            found = compute(self.template.vary(overrides_of(self.sweep, levels)), self.workspace, self.only)
+        except ReplicateError as error:
+            return {"error": str(error), "warnings": ""}
+        own = [text for text in found.warnings[len(found.table.notices) :] if text not in found.failures.values()]
+        return {**found.values, "error": " ".join(found.failures.values()), "warnings": " ".join(own)}
+
+    def prepare(self, numbers: range) -> None:
+        """Read each source and build each distinct table here, once, before the work is shared out."""
+        shaping = [self.template.shapes_table(tuple(axis.levels[0])) for axis in self.sweep.axes]
+        levels = levels_of(self.sweep, numbers)
+        _, firsts = np.unique(np.ravel_multi_index((levels * shaping).T, shape(self.sweep)), return_index=True)
+        for first in firsts:
+            # A mistake in one specification becomes its row. Absent or altered data stop the whole sweep.
+            with suppress(StudyError, FitError):
+                self.workspace.prepare(self.template.vary(overrides_of(self.sweep, levels[first])))
+
+
+def run_sweep(
+    template: Template,
+    sweep: Sweep,
+    workspace: Workspace,
+    numbers: range | None = None,
+    workers: int | None = None,
+    progress: Callable[[int], None] = lambda _: None,
+) -> pd.DataFrame:
+    """A row for each specification, indexed by its number: its values, `error` and `warnings`."""
+    numbers = shard_of(sweep) if numbers is None else numbers
+    keys = tuple(key for axis in sweep.axes for key in axis.levels[0])
+    template.check_overrides(keys, f"{template.path}.sweeps.{sweep.name}.grid")
+    asked = [*sweep.estimates, *(name for names in sweep.targets.values() for name in names)]
+    endings = {
+        each.name: tuple(f"_{each.name}{suffix}" for suffix in ("", *SUFFIXES)) for each in template.study.derived
+    }
+    only = frozenset(name for name, ends in endings.items() if any(f"_{each}".endswith(ends) for each in asked))
+    grid = _Grid(template, sweep, workspace, only)
+    grid.prepare(numbers)
+    chunks = [numbers[start : start + _CHUNK] for start in range(0, len(numbers), _CHUNK)]
+    frames = []
+    for frame in _map(grid, chunks, min(workers or _cores(), len(chunks))):
+        frames.append(frame)
+        progress(min(len(frames) * _CHUNK, len(numbers)))
+    return combine(frames)
+
+
+def combine(frames: list[pd.DataFrame]) -> pd.DataFrame:
+    """Pieces of one sweep, in order and with each specification once."""
+    table = pd.concat(frames).sort_index() if frames else pd.DataFrame({"error": [], "warnings": []})
+    table = table[~table.index.duplicated()]
+    return table[[*(name for name in table if name not in ("error", "warnings")), "error", "warnings"]]
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _map(grid: _Grid, chunks: list[range], workers: int) -> Iterator[pd.DataFrame]:
+    if workers < 2 or multiprocessing.current_process().daemon:
+        yield from map(grid.run, chunks)
+        return
+    pool = ProcessPoolExecutor(workers, multiprocessing.get_context(START_METHOD), _adopt, (grid,))
+    try:
+        yield from pool.map(_run_chunk, chunks)
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+_ADOPTED: list[_Grid] = []
+
+
+def _adopt(grid: _Grid) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    _ADOPTED.append(grid)
+
+
+def _run_chunk(numbers: range) -> pd.DataFrame:
+    return _ADOPTED[0].run(numbers)
