@@ -1,0 +1,2 @@
+# Judge every analysis, or the one named, against its recorded verdicts.
+kind: check

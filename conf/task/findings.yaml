@@ -1,0 +1,3 @@
+# The summary that outputs/findings/ keeps.
+kind: findings
+workers: null

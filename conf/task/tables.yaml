@@ -1,0 +1,2 @@
+# Rebuild the analysis tables that ship in conf/tables/.
+kind: tables

@@ -1,0 +1,44 @@
+"""The Python API, for notebooks and scripts."""
+
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from replicate import runner
+from replicate.report.stored import read_results
+from replicate.result import Result
+from replicate.study.compose import Composer
+from replicate.study.template import Template
+
+__all__ = ["Result", "load_results", "run"]
+
+
+def run(
+    study: str | PathLike[str] | Mapping[str, Any],
+    overrides: Sequence[str] = (),
+    *,
+    config_dir: str | PathLike[str] | None = None,
+) -> Result:
+    """Refit a study and judge its claims. Nothing is printed or written.
+
+    `study` is an analysis's name, the path of a YAML file, or the same content as a mapping. `overrides` are as on
+    the command line, such as "analysis.choices.lag=14". Bad input raises `ReplicateError`.
+    """
+    composer = Composer(Path(config_dir) if config_dir else None)
+
+    def load(changes: Sequence[str]) -> Template:
+        if isinstance(study, Mapping):
+            return composer.mapping_template("study", dict(study), changes)
+        if isinstance(study, str) and not study.lower().endswith((".yaml", ".yml")):
+            return composer.template(study, changes)
+        return composer.file_template(Path(study), changes)
+
+    template = load([overrides] if isinstance(overrides, str) else overrides)
+    return runner.run(template, exploration=bool(overrides) and template.departs_from(load(())))
+
+
+def load_results(path: str | PathLike[str]) -> dict[str, Any]:
+    """A stored results.json, or the one in a run folder, in today's format whichever release wrote it."""
+    found = Path(path)
+    return read_results(found / "results.json" if found.is_dir() else found)

@@ -1,0 +1,81 @@
+"""All that is known about one analysis, as every kind of report takes it."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from replicate.audit.conclusions import FAILS, HOLDS, UNTESTED, Finding, untested
+from replicate.audit.curve import Curve
+from replicate.audit.referee import Audit
+from replicate.data.inputs import Input
+from replicate.result import NOTE, Result, Values
+from replicate.study.model import Study
+
+
+@dataclass(eq=False)
+class Dossier:
+    """With no `result`, `not_run` says why. `skipped` says why any sweep was not run."""
+
+    study: Study
+    config: Mapping[str, Any]
+    command: str
+    config_dir: Path | None = None
+    exploration: bool = False
+    result: Result | None = None
+    not_run: str | None = None
+    audit: Audit | None = None
+    curves: dict[str, Curve] = field(default_factory=dict)
+    data_absent: bool = False
+    swept_inputs: list[Input] = field(default_factory=list)
+    skipped: list[str] = field(default_factory=list)
+
+    @property
+    def values(self) -> Values:
+        return {**(self.result.values if self.result else {}), **(self.audit.values if self.audit else {})}
+
+    @property
+    def warnings(self) -> list[str]:
+        return [
+            *(self.result.warnings if self.result else ()),
+            *(self.audit.warnings if self.audit else ()),
+            *self.skipped,
+        ]
+
+    @property
+    def shown_warnings(self) -> list[str]:
+        return [text for text in self.warnings if not text.startswith(NOTE)]
+
+    @property
+    def inputs(self) -> list[Input]:
+        computations = [self.result.computation, *self.result.others.values()] if self.result else []
+        found = [each for computation in computations for each in computation.inputs]
+        return list(dict.fromkeys([*found, *(self.audit.inputs if self.audit else ()), *self.swept_inputs]))
+
+    @property
+    def conclusions(self) -> list[Finding]:
+        if self.audit and self.result:
+            return self.audit.conclusions
+        return [untested(each, "The audit was not run.") for each in self.study.conclusions]
+
+    @property
+    def reproduces(self) -> str:
+        """The first question, in a word or two. Calibrated agreement does not count towards it."""
+        if self.result is None:
+            return "not run"
+        counts = self.result.counts
+        agree, tested = counts["exact"] + counts["close"], sum(counts.values()) - counts["untestable"]
+        if not tested:
+            return "nothing to compare"
+        return f"{'all' if agree == tested else 'none' if not agree else 'some'}: {agree} of {tested}"
+
+    @property
+    def holds(self) -> str:
+        """The second question."""
+        if self.result is None:
+            return "not run"
+        counts = Counter(each.outcome for each in self.conclusions)
+        words = {HOLDS: "hold", FAILS: "do not hold", UNTESTED: UNTESTED}
+        parts = [f"{counts[key]} {key if counts[key] == 1 else plural}" for key, plural in words.items() if counts[key]]
+        return ", ".join(parts) or "none stated"

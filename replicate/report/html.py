@@ -1,0 +1,49 @@
+"""report.html: one file, with its figures inside it."""
+
+import base64
+import struct
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from replicate import days
+from replicate.report import figures, provenance, tables, views
+from replicate.report.dossier import Dossier
+
+_SCREEN_DPI = 130
+# Each verdict has a sign as well as a word and a colour.
+_SIGNS = {
+    "exact": "\u25cf", "close": "\u25d0", "differs": "\u2715", "untestable": "?",
+    "holds": "\u25cf", "does not hold": "\u2715", "not tested": "?",
+}  # fmt: skip
+
+
+def _images(drawings: Iterable[figures.Drawing]) -> list[dict[str, Any]]:
+    found = []
+    for drawing in drawings:
+        (png,) = drawing.render(["png"], _SCREEN_DPI)
+        width, height = struct.unpack(">II", png[16:24])
+        found.append({"title": drawing.title, "width": width, "height": height, "data": base64.b64encode(png).decode()})
+    return found
+
+
+def render_report(dossiers: Sequence[Dossier]) -> str:
+    environment = Environment(
+        loader=PackageLoader("replicate.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return environment.get_template("report.html").render(
+        dossiers=dossiers,
+        images=_images,
+        figures=figures,
+        tables=tables,
+        views=views,
+        signs=_SIGNS,
+        iso=days.to_iso,
+        versions=provenance.versions(),
+        commit=provenance.git_commit(),
+    )

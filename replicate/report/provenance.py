@@ -1,0 +1,52 @@
+"""What produced a result. Nothing here depends on the clock, so two runs record the same."""
+
+import json
+import platform
+import shlex
+import subprocess
+from collections.abc import Sequence
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+
+from replicate import paths
+
+_PACKAGES = ("paper-replicate", "hydra-core", "omegaconf", "numpy", "scipy", "pandas", "lmfit", "matplotlib", "rdata")
+
+
+def command(analysis: str, config_dir: Path | None, overrides: Sequence[str] = ()) -> str:
+    folder = ["--config-dir", str(config_dir)] if config_dir else []
+    return shlex.join(["python", "-m", "replicate", *folder, f"analysis={analysis}", *overrides])
+
+
+@cache
+def versions() -> dict[str, str | None]:
+    found: dict[str, str | None] = {"python": platform.python_version()}
+    for package in _PACKAGES:
+        try:
+            found[package] = metadata.version(package)
+        except metadata.PackageNotFoundError:
+            found[package] = None
+    return found
+
+
+@cache
+def git_commit(folder: Path | None = None) -> str | None:
+    """The commit of a folder of studies, or else of this program, with "-dirty" if their files have changed."""
+    if folder is None and paths.CHECKOUT is None:
+        try:
+            recorded = metadata.distribution("paper-replicate").read_text("direct_url.json")
+        except metadata.PackageNotFoundError:
+            return None
+        return json.loads(recorded or "{}").get("vcs_info", {}).get("commit_id")
+
+    def git(*arguments: str) -> str:
+        return subprocess.run(
+            ["git", *arguments], cwd=folder or paths.CHECKOUT, capture_output=True, check=True
+        ).stdout.decode()
+
+    try:
+        changed = git("status", "--porcelain", "-z", "--", *(["analysis"] if folder else ["replicate", "conf"]))
+        return git("rev-parse", "HEAD").strip() + ("-dirty" if changed else "")
+    except (OSError, UnicodeError, subprocess.CalledProcessError):
+        return None

@@ -1,0 +1,73 @@
+"""Printing to the terminal: lines, tables and progress bars."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, DownloadColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
+from rich.table import Table
+from rich.text import Text
+
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+_STYLES = {"exact": "green", "close": "green", "holds": "green", "differs": "yellow", "does": "yellow", "FAILED": "red"}
+_PIPED_WIDTH = 110
+
+
+def _console(stderr: bool = False) -> Console:
+    console = Console(stderr=stderr, markup=False, highlight=False, emoji=False)
+    if not console.is_terminal:
+        console.width = max(console.width, _PIPED_WIDTH)
+    return console
+
+
+def _text(value: Any, style: str = "") -> Text:
+    """Neither markup nor escape codes in a user's text reach the terminal."""
+    return Text(_CONTROL.sub("?", str(value)), style)
+
+
+def say(message: str = "", style: str = "") -> None:
+    """One unbroken line, so that a path or a command in it can be copied."""
+    _console().print(_text(message, style), soft_wrap=True)
+
+
+def paragraph(message: str) -> None:
+    _console().print(_text(message))
+
+
+def complain(message: str, label: str = "error") -> None:
+    _console(stderr=True).print(_text(f"{label}: ", "bold red") + _text(message), soft_wrap=True)
+
+
+def table(
+    header: Sequence[str], rows: Iterable[Sequence[Any]], right: Sequence[int] = (), coloured: int | None = None
+) -> None:
+    """`right` are the columns to align right; the one numbered `coloured` holds verdicts."""
+    shown = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+    for index, name in enumerate(header):
+        shown.add_column(_text(name), justify="right" if index in right else "left", overflow="fold")
+    for row in rows:
+        styles = [_STYLES.get(str(cell).split(" ")[0], "") if at == coloured else "" for at, cell in enumerate(row)]
+        shown.add_row(*map(_text, row, styles))
+    _console().print(shown)
+
+
+@contextmanager
+def progress(title: str, total: int, in_bytes: bool = False) -> Iterator[Callable[[int], None]]:
+    """Yields a function that takes how much is done in all. It runs no thread, so the caller may fork."""
+    console = _console(stderr=True)
+    columns = (
+        TextColumn("{task.description}", markup=False),
+        BarColumn(),
+        DownloadColumn() if in_bytes else MofNCompleteColumn(),
+    )
+    with Progress(*columns, TimeRemainingColumn(), console=console, auto_refresh=False, redirect_stdout=False) as bar:
+        task = bar.add_task(_CONTROL.sub("?", title), total=total)
+        yield lambda done: bar.update(task, completed=done, refresh=True)
+
+
+def written(folder: Path) -> None:
+    say(f"Written to {folder}")

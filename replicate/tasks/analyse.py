@@ -1,0 +1,52 @@
+"""task=run and task=audit."""
+
+from replicate import runner
+from replicate.claims.verdicts import by_quantity
+from replicate.errors import listing
+from replicate.files import staged
+from replicate.report import screens, terminal, views
+from replicate.report.dossier import Dossier
+from replicate.report.folder import write_run
+from replicate.tasks.gather import gather, open_dossier, status_of
+from replicate.tasks.job import BAD_INPUT, Job, Outcome
+
+
+def run(job: Job) -> Outcome:
+    job.task.only("kind")
+    template = job.template(job.named())
+    dossier = open_dossier(job, template)
+    dossier.result = runner.run(template, exploration=dossier.exploration)
+    with staged(job.folder) as scratch:
+        write_run(dossier, scratch, job.formats)
+    screens.show_run(dossier, dossier.result)
+    terminal.written(job.folder)
+    return _outcome(dossier)
+
+
+def audit(job: Job) -> Outcome:
+    job.task.only("kind", "workers")
+    dossier = gather(job, job.named(), runner.Workspace(), with_audit=True, all_sweeps=None)
+    # Without data there are still the printed numbers to report on, but that must not replace a full result.
+    writes = dossier.result is not None or not (job.folder / "results.json").exists()
+    if writes:
+        with staged(job.folder) as scratch:
+            write_run(dossier, scratch, job.formats)
+    screens.show_audit(dossier)
+    if writes:
+        terminal.written(job.folder)
+    return _outcome(dossier)
+
+
+def _outcome(dossier: Dossier) -> Outcome:
+    result = dossier.result
+    if result is None:
+        return Outcome(BAD_INPUT, str(dossier.not_run))
+    failures = result.computation.failures
+    return Outcome(
+        status=status_of(dossier),
+        error=f"{listing(failures)} could not be fitted; the other groups' results are written." if failures else "",
+        values=dossier.values,
+        counts=result.counts,
+        parameters=tuple(views.parameter_names(result)),
+        published={name: float(each.value) for name, each in by_quantity(result.study.claims).items()},
+    )

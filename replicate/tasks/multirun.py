@@ -1,0 +1,70 @@
+"""The end of a Hydra multirun: one table and one plot for all its jobs."""
+
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from replicate.files import staged
+from replicate.report import tables, terminal, views
+from replicate.tasks.job import Outcome
+from replicate.tasks.sweep import merge_shards
+
+_MOST_PARAMETERS = 6
+
+
+def summarise_jobs(jobs: Sequence[tuple[Sequence[str], Outcome]], folder: Path, formats: Sequence[str]) -> None:
+    """`jobs` are each job's overrides and outcome, in the order of their numbered folders."""
+    outcomes = [outcome for _, outcome in jobs]
+    settings = pd.DataFrame([dict(each.partition("=")[::2] for each in overrides) for overrides, _ in jobs]).fillna("")
+    varying = [key for key in settings if settings[key].nunique() > 1]
+    labels = [", ".join(row) or str(number) for number, row in enumerate(settings[varying].to_numpy().tolist())]
+    head = pd.DataFrame({"job": range(len(jobs)), "overrides": [" ".join(overrides) for overrides, _ in jobs]})
+    state = pd.DataFrame(
+        [{"status": each.status, "error": each.error, **each.counts} for each in outcomes], dtype=object
+    )
+    values = pd.DataFrame([each.values for each in outcomes], dtype=object)
+    names = list(dict.fromkeys(name for each in outcomes for name in each.parameters))[:_MOST_PARAMETERS]
+    with staged(folder) as scratch:
+        tables.write_csv(scratch / "summary.csv", pd.concat([head, settings, state, values], axis=1))
+        if formats and names:
+            _plot(outcomes, names, labels, ", ".join(varying) or "job", scratch, formats)
+    terminal.say()
+    rows = [
+        (
+            number,
+            label,
+            *(views.number(each.values.get(name)) for name in names[:4]),
+            "FAILED" if each.error else tables.count_text(dict(each.counts)),
+        )
+        for number, (label, each) in enumerate(zip(labels, outcomes, strict=True))
+    ]
+    terminal.table(("Job", ", ".join(varying), *names[:4], "Claims"), rows, right=range(2, 2 + len(names[:4])))
+    for number, each in enumerate(outcomes):
+        if each.error:
+            terminal.complain(f"job {number} ({labels[number]}): {each.error}")
+    terminal.say(
+        f"{len(jobs)} jobs, {sum(bool(each.error) for each in outcomes)} failed. Summary: {folder / 'summary.csv'}",
+        "bold",
+    )
+    if shards := [each.shard for each in outcomes if each.shard]:
+        merge_shards(shards, folder)
+
+
+def _plot(
+    outcomes: Sequence[Outcome], names: list[str], labels: list[str], x_label: str, folder: Path, formats: Sequence[str]
+) -> None:
+    from replicate.report import figures
+
+    series = {
+        name: [
+            np.array([each.values.get(name + side) for each in outcomes], float) for side in ("", "_lower", "_upper")
+        ]
+        for name in names
+    }
+    printed = {name: {each.published[name] for each in outcomes if name in each.published} for name in names}
+    published = {name: found.pop() for name, found in printed.items() if len(found) == 1}
+    draw = partial(figures.sweeps.along, labels=labels, x_label=x_label, series=series, published=published)
+    figures.save([figures.Drawing("summary", "Estimates across the jobs", draw)], folder, formats)
