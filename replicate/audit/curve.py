@@ -69,14 +69,11 @@ def summarise(study: Study, sweep: Sweep, rows: pd.DataFrame) -> Curve:
         if column.notna().any():
             sentences.append(_spread(name, values, published.get(name), influence[name]))
     for label, targets in sweep.targets.items():
-        distance = pd.concat([(rows[name] / published[name] - 1).abs() for name in targets], axis=1).max(
-            axis=1, skipna=False
-        )
+        gaps = pd.concat([(rows[name] / published[name] - 1).abs() for name in targets], axis=1)
+        distance = (gaps**2).mean(axis=1, skipna=False) ** 0.5
         rows = rows.assign(**{f"{label}_distance": distance})
-        values |= {
-            f"{label}_near_share": float((distance <= sweep.within).mean()),
-            f"{label}_nearest": float(distance.min()),
-        }
+        values[f"{label}_near_share"] = float((gaps <= sweep.within).all(axis=1).mean())
+        values[f"{label}_nearest"] = float(distance.min())
         if distance.notna().any():
             sentences.append(_nearness(sweep, label, rows.loc[distance.idxmin()], values[f"{label}_near_share"]))
     return Curve(sweep, rows, estimates, published, influence, nullable(values), tuple(sentences))
@@ -108,6 +105,6 @@ def _nearness(sweep: Sweep, label: str, nearest: pd.Series, share: float) -> str
     found = ", ".join(f"{name} {nearest[name]:.3g}" for name in sweep.targets[label])
     return (
         f"{label}: {share:.1%} of specifications come within {sweep.within:.0%} of the paper on every value. The nearest, "
-        f"within {nearest[f'{label}_distance']:.1%}, has {' '.join(f'{key}={shown(v)}' for key, v in settings.items())} "
+        f"{nearest[f'{label}_distance']:.1%} away (root mean square), has {' '.join(f'{key}={shown(v)}' for key, v in settings.items())} "
         f"and gives {found}."
     )

@@ -5,7 +5,7 @@ from replicate.expr import Expr, nodes
 from replicate.study.model import CAVEATS, VERDICTS, Claim, Conclusion, Paper
 from replicate.study.section import Entry
 
-_SHARED = ("where", "reason", "caveats", "decimal")
+_SHARED = ("where", "reason", "caveats", "decimal", "verdict")
 
 
 def parse_paper(entry: Entry) -> Paper:
@@ -25,8 +25,8 @@ def parse_claims(study: Entry) -> tuple[Claim, ...]:
 
 def _claim(name: str, entry: Entry, defaults: Entry) -> Claim:
     long = entry if entry.is_mapping else Entry({}, entry.path)
-    long.only("printed", "statement", "value", "verdict", *_SHARED)
-    where, reason, caveats, decimal = (long[key] or defaults[key] for key in _SHARED)
+    long.only("printed", "statement", "value", *_SHARED)
+    where, reason, caveats, decimal, verdict = (long[key] or defaults[key] for key in _SHARED)
     if long["printed"] and long["statement"]:
         entry.fail("give printed (a number) or statement (words), not both.")
     printed = (long["statement"] or long["printed"]) if entry.is_mapping else entry
@@ -35,7 +35,7 @@ def _claim(name: str, entry: Entry, defaults: Entry) -> Claim:
             f"the published number {quote(printed.value)} is not in quotes. YAML drops trailing zeros, and the "
             'printed digits decide the verdict. Write it as the paper does, in quotes: "0.10730".'
         )
-    recorded = long["verdict"].one_of(VERDICTS) if long["verdict"] else None
+    recorded = verdict.one_of(VERDICTS) if verdict else None
     if recorded in ("differs", "untestable") and not reason:
         long["reason"].expected(f"the reason why the verdict is {recorded}")
     if long["value"] or (long["statement"] and recorded != "untestable"):
@@ -51,7 +51,7 @@ def _claim(name: str, entry: Entry, defaults: Entry) -> Claim:
         value=value,
         where=where.line(""),
         recorded=recorded,
-        reason=reason.line("") if recorded or long["reason"] else "",
+        reason=reason.line(""),
         caveats=tuple(each.one_of(CAVEATS) for each in caveats.each()),
     )
 

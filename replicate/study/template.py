@@ -45,7 +45,7 @@ _DESCRIBING: dict[str, tuple[Path, Parser]] = {
     "conclusions": (("conclusions",), lambda study: parse_paper.parse_conclusions(study["conclusions"])),
 }
 _COMPUTING_KEYS = tuple(key for keys, _ in _COMPUTING.values() for key in keys)
-_KEYS = (*_COMPUTING_KEYS, *(key for keys, _ in _DESCRIBING.values() for key in keys), "choices", "options", "uses")
+_KEYS = (*_COMPUTING_KEYS, *(key for keys, _ in _DESCRIBING.values() for key in keys), "choices", "options", "notes", "uses")
 _ABSOLUTE = re.compile(r"\banalysis((?:\.[\w-]+)*)")
 _RELATIVE = re.compile(r"\$\{(?:[\w.]+:)?\s*(\.+)([\w.-]*)")
 
