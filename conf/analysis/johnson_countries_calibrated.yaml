@@ -6,14 +6,14 @@ title: "Johnson, Table 1, with windows calibrated to it"
 
 assumptions:
   windows: >-
-    Each country's window is the nearest to its line in Table 1 in the calibration sweep of johnson_countries. Agreement
+    Each country's window is the nearest to its row of Table 1 in the calibration sweep of johnson_countries. Agreement
     found this way shows that the table is attainable, and is not a reproduction.
 
 window:
   groups:
     GB: {start: 2020-06-26, end: 2020-12-01}
-    AT: {start: 2020-06-26, end: 2020-11-21}
-    SE: {start: 2020-09-09, end: 2020-11-01}
+    AT: {start: 2020-06-26, end: 2020-11-26}
+    SE: {start: 2020-09-04, end: 2020-11-16}
     DE: {start: 2020-07-31, end: 2020-12-16}
 
 claim_defaults:
@@ -21,7 +21,8 @@ claim_defaults:
   verdict: differs
   reason: The nearest daily window still misses, for the author's points were a sample of about every tenth day.
 published:
-  AT_P0: {verdict: exact, reason: &picked The window was picked to match Table 1.}
-  SE_gradient: {verdict: exact, reason: *picked}
+  AT_P0: {verdict: exact, reason: &picked The windows were picked to match Table 1.}
+  SE_gradient: {verdict: close, reason: *picked}
   SE_P0: {verdict: close, reason: *picked}
   DE_Sigma0: {verdict: close, reason: *picked}
+  pooled_r_squared: {verdict: close, reason: *picked}

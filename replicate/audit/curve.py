@@ -70,7 +70,7 @@ def summarise(study: Study, sweep: Sweep, rows: pd.DataFrame) -> Curve:
             sentences.append(_spread(name, values, published.get(name), influence[name]))
     for label, targets in sweep.targets.items():
         gaps = pd.concat([(rows[name] / published[name] - 1).abs() for name in targets], axis=1)
-        distance = (gaps**2).mean(axis=1, skipna=False) ** 0.5
+        distance = gaps.mean(axis=1, skipna=False)
         rows = rows.assign(**{f"{label}_distance": distance})
         values[f"{label}_near_share"] = float((gaps <= sweep.within).all(axis=1).mean())
         values[f"{label}_nearest"] = float(distance.min())
@@ -105,6 +105,6 @@ def _nearness(sweep: Sweep, label: str, nearest: pd.Series, share: float) -> str
     found = ", ".join(f"{name} {nearest[name]:.3g}" for name in sweep.targets[label])
     return (
         f"{label}: {share:.1%} of specifications come within {sweep.within:.0%} of the paper on every value. The nearest, "
-        f"{nearest[f'{label}_distance']:.1%} away (root mean square), has {' '.join(f'{key}={shown(v)}' for key, v in settings.items())} "
+        f"{nearest[f'{label}_distance']:.1%} away on average, has {' '.join(f'{key}={shown(v)}' for key, v in settings.items())} "
         f"and gives {found}."
     )

@@ -65,7 +65,7 @@ def _extract(sheet: Sheet, part: Part, needs: Needs, source: Input | None) -> Ex
         )
         if not len(sheet.lines):
             raise StudyError(f"{part.keep.where}: no row of {sheet.request.file} satisfies it. Check its spelling.")
-    columns = {"date": as_days(sheet, dates)} if dates else {}
+    columns = {"date": as_days(sheet, dates)} if dates is not None else {}
     if not part.columns:
         for name in sorted(needs.wanted & sheet.cells.keys()):
             columns[name] = as_text(sheet, name) if name in needs.text else as_numbers(sheet, name)
@@ -94,7 +94,7 @@ def _date_column(sheet: Sheet, part: Part) -> str:
 def _scope(sheet: Sheet, expr: Expr, dates: str | None, all_text: bool = False) -> dict[str, np.ndarray]:
     scope: dict[str, np.ndarray] = {WINDOW: np.ones(len(sheet.lines), bool)}
     for name in sorted(expr.names - {WINDOW}):
-        if dates and name in ("date", dates):
+        if dates is not None and name in ("date", dates):
             scope[name] = as_days(sheet, dates)
         elif name not in sheet.cells:
             raise StudyError(
