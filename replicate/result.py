@@ -69,7 +69,7 @@ class Computation:
             columns = {"response": rows.response} | scope
             kept = scope[STARTED] & rows.frame.present & (np.isfinite(rows.response) | np.isfinite(scope["fitted"]))
             frame = pd.DataFrame(
-                {n: columns[n][kept] for n in names if np.ndim(columns.get(n)) and not n.startswith(".")}
+                {n: columns[n][kept] for n in names if np.ndim(columns.get(n, 0)) and not n.startswith(".")}
             )
             if study.fit.by and study.fit.by not in frame:
                 frame.insert(0, study.fit.by, group)

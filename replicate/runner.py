@@ -159,14 +159,14 @@ def _variants_shown(study: Study) -> set[str | None]:
 def _absent(
     study: Study, scope: Mapping[str, Any], others: Mapping[str, Computation], exploration: bool
 ) -> dict[str, None]:
-    """Names that are no mistake although they have no value: a failed variant's, or a group's that an override left out."""
+    """Names with no value that are no mistake: a failed variant's, or those of a group that an override left out."""
     names: Iterable[str] = {name for expr in _claim_expressions(study) for name in expr.names} - scope.keys()
     failed = study.variants.keys() - others.keys()
     return {name: None for name in names if exploration or name.partition(".")[0] in failed}
 
 
 def _why_null(computation: Computation) -> list[str]:
-    errorless, undefined = {}, []
+    errorless, undefined = dict[str, None](), []
     for group, found in computation.groups.items():
         own = found.derivation.values | {name: value for each in found.shifts for name, value in each.values.items()}
         for name in (name for name, value in own.items() if not math.isfinite(value)):
@@ -178,7 +178,7 @@ def _why_null(computation: Computation) -> list[str]:
         [name for name, value in computation.pooled.values.items() if math.isnan(value)] if computation.pooled else []
     )
     reasons = {
-        f"{listing(undefined, 1000)}: not computed, for an input is missing or the arithmetic is undefined.": undefined,
-        f"{NOTE}{listing(errorless, 1000)}: no standard error, for they do not vary smoothly with the parameters.": errorless,
+        "{}: not computed, for an input is missing or the arithmetic is undefined.": undefined,
+        NOTE + "{}: no standard error, for they do not vary smoothly with the parameters.": list(errorless),
     }
-    return [reason for reason, names in reasons.items() if names]
+    return [reason.format(listing(names, 1000)) for reason, names in reasons.items() if names]

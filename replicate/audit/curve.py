@@ -103,8 +103,8 @@ def _spread(name: str, values: Mapping[str, float], published: float | None, inf
 def _nearness(sweep: Sweep, label: str, nearest: pd.Series, share: float) -> str:
     settings = overrides_of(sweep, levels_of(sweep, [nearest.name])[0])
     found = ", ".join(f"{name} {nearest[name]:.3g}" for name in sweep.targets[label])
+    chosen = " ".join(f"{key}={shown(value)}" for key, value in settings.items())
     return (
-        f"{label}: {share:.1%} of specifications come within {sweep.within:.0%} of the paper on every value. The nearest, "
-        f"{nearest[f'{label}_distance']:.1%} away on average, has {' '.join(f'{key}={shown(v)}' for key, v in settings.items())} "
-        f"and gives {found}."
+        f"{label}: {share:.1%} of specifications come within {sweep.within:.0%} of the paper on every value. "
+        f"The nearest, {nearest[f'{label}_distance']:.1%} away on average, has {chosen} and gives {found}."
     )

@@ -36,7 +36,7 @@ def pooled_null(computation: Computation, replicates: int, random: np.random.Gen
         columns, index = found.fit.rows.frame.columns, found.fit.rows.index
         time = columns["date"][index] if "date" in columns else index.astype(float)
         numeric = [
-            name for name in sorted(read - {"date"}) if np.ndim(columns.get(name)) and columns[name].dtype == float
+            name for name in sorted(read - {"date"}) if np.ndim(columns.get(name, 0)) and columns[name].dtype == float
         ]
         draws[group] = {name: surrogates(time, columns[name][index], random) for name in numeric}
     found_values = []

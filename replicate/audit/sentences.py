@@ -35,13 +35,13 @@ def on_errors(computation: Computation, values: Mapping[str, float | None]) -> I
         return _span((_ratio(values[f"{name}_se_{method}"], values[f"{name}_se"]) for name in names), ".1f")
 
     yield (
-        f"{'Across the groups, the' if len(groups) > 1 else 'The'} residuals{'' if dated else ', in file order,'} have a "
-        f"Durbin-Watson statistic of {across(groups, 'durbin_watson', '.2f')} (2 if independent) and a lag-1 correlation "
-        f"of {across(groups, 'lag1_correlation', '.2f')}."
+        f"{'Across the groups, the' if len(groups) > 1 else 'The'} residuals{'' if dated else ', in file order,'} "
+        f"have a Durbin-Watson statistic of {across(groups, 'durbin_watson', '.2f')} (2 if independent) and a lag-1 "
+        f"correlation of {across(groups, 'lag1_correlation', '.2f')}."
     )
     yield (
-        f"Newey-West errors ({across(groups, 'hac_lags', '.0f')} lags) are {widening('hac')} times the ordinary ones, and "
-        f"bootstrap errors (blocks of {across(groups, 'boot_block', '.0f')}) {widening('boot')} times."
+        f"Newey-West errors ({across(groups, 'hac_lags', '.0f')} lags) are {widening('hac')} times the ordinary ones, "
+        f"and bootstrap errors (blocks of {across(groups, 'boot_block', '.0f')}) {widening('boot')} times."
     )
     shares = "; ".join(f"{label} {across(names, f'_coverage_{method}', '.0%')}" for method, label in METHODS.items())
     yield (
@@ -70,7 +70,8 @@ def on_holdout(computation: Computation, values: Mapping[str, float | None]) -> 
     for group, (rows, model, naive) in scored.items():
         yield (
             f"On {rows:.0f} held-out rows{' of ' + group if group else ''}, the root mean square error of "
-            f"{computation.study.fit.response.text} is {model:.3g}, against {naive:.3g} for carrying the last value forward."
+            f"{computation.study.fit.response.text} is {model:.3g}, against {naive:.3g} for carrying the last value "
+            "forward."
         )
 
 
@@ -86,11 +87,12 @@ def on_null(values: Mapping[str, float | None]) -> Iterator[str]:
 def on_consistency(checks: Sequence[Check]) -> Iterator[str]:
     failed = [check for check in checks if not check.consistent]
     if checks:
-        yield f"{len(checks) - len(failed)} of {len(checks)} relations among the printed numbers hold, allowing for rounding."
+        sound = len(checks) - len(failed)
+        yield f"{sound} of {len(checks)} relations among the printed numbers hold, allowing for rounding."
     for check in failed:
         yield (
-            f"Inconsistent as printed, {check.name}: {check.relation}, but one side is {_span(check.left, '.4g')} and the "
-            f"other {_span(check.right, '.4g')}."
+            f"Inconsistent as printed, {check.name}: {check.relation}, but one side is {_span(check.left, '.4g')} "
+            f"and the other {_span(check.right, '.4g')}."
         )
 
 

@@ -85,8 +85,9 @@ def _date_column(sheet: Sheet, part: Part) -> str:
     found = next((name for name in names if name in sheet.cells), None)
     if found is None:
         raise StudyError(
-            f"{part.where}.date: windows, joins and series functions need dates, but {sheet.request.file} has no column "
-            f"{quote(names[0])}. {suggest(names[0], sheet.header)} To name it, {sheet.request.setting('date: COLUMN')}."
+            f"{part.where}.date: windows, joins and series functions need dates, but {sheet.request.file} has no "
+            f"column {quote(names[0])}. {suggest(names[0], sheet.header)} "
+            f"To name it, {sheet.request.setting('date: COLUMN')}."
         )
     return found
 

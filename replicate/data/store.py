@@ -59,7 +59,7 @@ class Store:
         return found
 
     def _shipped(self, recipe: Recipe) -> Table | None:
-        """The shipped table, if every source that has to be pulled is absent. One that is present is never passed over."""
+        """The shipped table, if every source to be pulled is absent. One that is present is never passed over."""
         if not recipe.ship:
             return None
         pins = shipped.pins_of(recipe)

@@ -149,14 +149,15 @@ def _align(members: list[Frame], needs: Needs, room: int) -> Frame:
     for frame in members:
         if (twice := np.flatnonzero(np.diff(frame.columns["date"]) == 0)).size:
             raise DataError(
-                f"a date has two rows ({frame.name_row(twice[0])}; {frame.name_row(twice[0] + 1)}), but joins and series "
-                "functions need one a day. Remove one, set fit.by, or give the source `keep` or `add_up: true`."
+                f"a date has two rows ({frame.name_row(twice[0])}; {frame.name_row(twice[0] + 1)}), but joins and "
+                "series functions need one a day. Remove one, set fit.by, or give the source `keep` or `add_up: true`."
             )
     known = np.unique(np.concatenate([frame.columns["date"] for frame in members]))
     if needs.daily and not (span := known[-1] - known[0]) < min(limits.DATE_SPAN_DAYS, room):
         raise DataError(
-            f"the dates run from {days.to_iso(known[0])} to {days.to_iso(known[-1])} ({span:,.0f} days), past the limit of "
-            f"{limits.DATE_SPAN_DAYS:,} days a group or {limits.TABLE_ROWS:,} in all. Look for a mistyped year."
+            f"the dates run from {days.to_iso(known[0])} to {days.to_iso(known[-1])} ({span:,.0f} days), past the "
+            f"limit of {limits.DATE_SPAN_DAYS:,} days a group or {limits.TABLE_ROWS:,} in all. "
+            "Look for a mistyped year."
         )
     dates = np.arange(known[0], known[-1] + 1) if needs.daily else known
 

@@ -93,9 +93,8 @@ def _warnings(rows: Rows, solution: Solution, values: dict[str, float]) -> list[
                 "Series functions take them as missing."
             )
     if rows.dropped.size:
-        found.append(
-            f"{rows.dropped.size} row(s) with missing values were dropped, the first at {rows.frame.name_row(rows.dropped[0])}."
-        )
+        first = rows.frame.name_row(rows.dropped[0])
+        found.append(f"{rows.dropped.size} row(s) with missing values were dropped, the first at {first}.")
     if not values["resid_df"]:
         found.append("there are as many parameters as rows, so no standard error can be computed.")
     elif not solution.sse:

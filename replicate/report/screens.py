@@ -40,10 +40,8 @@ def show_run(dossier: Dossier, result: Result) -> None:
     changed = sum(not claim.as_recorded for claim in result.claims)
     ending = f"{changed} not as recorded." if changed else "All as recorded."
     if result.claims:
-        terminal.say(
-            f"{len(result.claims)} claims: {tables.count_text(result.counts)}. {'' if result.exploration else ending}".strip(),
-            "bold",
-        )
+        count = f"{len(result.claims)} claim{'s' * (len(result.claims) > 1)}: {tables.count_text(result.counts)}."
+        terminal.say(count if result.exploration else f"{count} {ending}", "bold")
     if result.exploration:
         terminal.say(EXPLORATION, "bold")
 

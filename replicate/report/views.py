@@ -19,7 +19,7 @@ def parameter_names(result: Result) -> list[str]:
 
 def coefficient_rows(result: Result) -> list[tuple[str, ...]]:
     """As R's summary(nls) lays them out."""
-    rows, values = [], result.values
+    rows, values = list[tuple[str, ...]](), result.values
     for name in parameter_names(result):
         p = values[f"{name}_p"]
         stars = next((mark for level, mark in _STARS if p is not None and p < level), "")

@@ -39,7 +39,7 @@ def _claim(name: str, entry: Entry, defaults: Entry) -> Claim:
     if recorded in ("differs", "untestable") and not reason:
         long["reason"].expected(f"the reason why the verdict is {recorded}")
     if long["value"] or (long["statement"] and recorded != "untestable"):
-        value = long["value"].expr()
+        value: Expr | None = long["value"].expr()
     else:
         value = None if recorded == "untestable" else Expr(name, entry.path, nodes.name(name))
     return Claim(

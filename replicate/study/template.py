@@ -45,7 +45,8 @@ _DESCRIBING: dict[str, tuple[Path, Parser]] = {
     "conclusions": (("conclusions",), lambda study: parse_paper.parse_conclusions(study["conclusions"])),
 }
 _COMPUTING_KEYS = tuple(key for keys, _ in _COMPUTING.values() for key in keys)
-_KEYS = (*_COMPUTING_KEYS, *(key for keys, _ in _DESCRIBING.values() for key in keys), "choices", "options", "notes", "uses")
+_DESCRIBING_KEYS = tuple(key for keys, _ in _DESCRIBING.values() for key in keys)
+_KEYS = (*_COMPUTING_KEYS, *_DESCRIBING_KEYS, "choices", "options", "notes", "uses")
 _ABSOLUTE = re.compile(r"\banalysis((?:\.[\w-]+)*)")
 _RELATIVE = re.compile(r"\$\{(?:[\w.]+:)?\s*(\.+)([\w.-]*)")
 
@@ -76,7 +77,7 @@ class Template:
         return study
 
     def departs_from(self, original: "Template") -> bool:
-        """Whether anything that can move a value differs. An original that needs overrides to resolve is no standard."""
+        """Whether anything that can move a value differs. An original that cannot stand alone is no standard."""
         try:
             return self._computation() != original._computation()
         except StudyError:

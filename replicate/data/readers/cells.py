@@ -90,7 +90,8 @@ def _read_spelled(sheet: Sheet, name: str, spelled: dict[int, str], codes: np.nd
         number = numerals.plain(text, mark)
         if number is None:
             problem = f"is not a number with the decimal mark {quote(mark)} that the column uses"
-            mend = f"Correct it or, if it stands for a missing value, {request.setting(f'missing: [{quote(spelled[code])}]')}."
+            setting = request.setting(f"missing: [{quote(spelled[code])}]")
+            mend = f"Correct it or, if it stands for a missing value, {setting}."
             sheet.fail_at(
                 int(np.argmax(codes == code)), name, problem if numerals.proven_mark(text) else "is not a number", mend
             )

@@ -65,9 +65,7 @@ def holdout(canvas: Canvas, forecasts: Mapping[str, Forecast], response: str) ->
     for axes, (group, each) in zip(all_axes, shown, strict=True):
         later = each.held_out
         style.points(axes, each.dates[~later], each.observed[~later], label="Before")
-        style.points(
-            axes, each.dates[later], each.observed[later], markerfacecolor="none", markersize=4, label="Held out"
-        )
+        style.points(axes, each.dates[later], each.observed[later], label="Held out", **style.OPEN)
         axes.plot(each.dates, each.predicted, color=COLOURS[1], label="Model")
         axes.plot(
             each.dates[later],
@@ -100,7 +98,6 @@ def distances(canvas: Canvas, claims: Sequence[Judgement], in_errors: bool) -> N
     reach = 1.15 * max(2 * band, *np.abs(gaps))
     axes.set_yticks(range(len(claims)), [claim.id[:40] for claim in claims])
     axes.set(xlim=(-reach, reach), ylim=(len(claims) - 0.5, -0.5))
-    axes.set_xlabel(
-        f"Recomputed less published, in {'the paper’s standard errors' if in_errors else 'per cent of the published'}"
-    )  # noqa: RUF001
+    unit = "the paper's standard errors" if in_errors else "per cent of the published"
+    axes.set_xlabel(f"Recomputed less published, in {unit}")
     style.legend(canvas, axes)

@@ -68,9 +68,7 @@ def _draw_layer(axes: Axes, figure: Figure, layer: Layer, found: GroupFit, look:
     order = np.argsort(x[rows], kind="stable")
     x, y = x[rows][order], y[rows][order]
     if layer.style not in _LINES:
-        style.points(
-            axes, x, y, **look, **({"markerfacecolor": "none", "markersize": 4} if layer.style == "open" else {})
-        )
+        style.points(axes, x, y, **look, **(style.OPEN if layer.style == "open" else {}))
         return
     if not (np.isfinite(y[1:]) & np.isfinite(y[:-1])).any():  # weekly values on a daily calendar
         x, y = x[np.isfinite(y)], y[np.isfinite(y)]
@@ -91,7 +89,7 @@ def fit(canvas: Canvas, figure: Figure, result: Result) -> None:
     spec, (axes,) = result.study.fit, style.stack(canvas, [3.1])
     for index, (group, found) in enumerate(result.computation.groups.items()):
         rows, scope = found.fit.rows, found.fit.rows.scope
-        read = [name for name in spec.model.names if np.ndim(scope.get(name))]
+        read = [name for name in spec.model.names if np.ndim(scope.get(name, 0))]
         by_row = all(FUNCTIONS[op].kind == "row" for op in spec.model.ops & FUNCTIONS.keys())
         name = read[0] if len(read) == 1 and by_row and scope[read[0]].dtype == float else None
         x = (scope[name] if name else found.scope["fitted"])[rows.index]
@@ -132,7 +130,7 @@ def pooled(canvas: Canvas, figure: Figure, result: Result) -> None:
     if slope is not None and intercept is not None:
         ends = np.array(axes.get_xlim())
         axes.plot(ends, intercept + slope * ends, color=COLOURS[7], linewidth=1, zorder=1)
-        note = f"R² = {values['pooled_r_squared']:.3f}; {values['pooled_n_obs']} points in {values['pooled_n_groups']} sets"
+        note = f"R² = {values['pooled_r_squared']:.3f}; {values['pooled_n_obs']} points in {len(found.points)} sets"
         axes.text(0.02, 0.97, note, transform=axes.transAxes, va="top")
     axes.set_xlabel(figure.x_label or spec.x.text)
     style.value_axis(axes, figure.panels[0].y_label or spec.y.text)
@@ -158,7 +156,7 @@ def shifts(canvas: Canvas, figure: Figure, result: Result) -> None:
     style.legend(canvas, all_axes[0])
 
 
-KINDS: dict[str, Callable[[Canvas, Figure, Result], None]] = {
+KINDS: dict[str, Callable[..., None]] = {
     "series": layered,
     "scatter": layered,
     "fit": fit,

@@ -17,6 +17,7 @@ from matplotlib.figure import Figure
 # Okabe and Ito's palette, without its yellow.
 COLOURS = ("#222222", "#D55E00", "#0072B2", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#888888")
 MARKERS = "os^Dv<>PX"
+OPEN: dict[str, Any] = {"markerfacecolor": "none", "markersize": 4}
 WIDTH = 7.2
 PRINT_DPI = 200
 MOST_LEGEND_ENTRIES = 24

@@ -32,7 +32,7 @@ def specification_curve(canvas: Canvas, curve: Curve, name: str) -> None:
     order = np.argsort(estimate, kind="stable")[: np.isfinite(estimate).sum()]
     bins = np.array_split(order, min(_BINS, len(order)))
     edges = np.cumsum([0, *map(len, bins)])
-    levels, shares, labels, breaks = levels_of(curve.sweep, curve.rows.index), [], {}, []
+    levels, shares, labels, breaks = levels_of(curve.sweep, curve.rows.index), list[np.ndarray](), {}, []
     for at, axis in enumerate(curve.sweep.axes):
         if (count := len(axis.levels)) > 1:
             for level, label in list(enumerate(level_labels(axis)))[:: -(-count // _MOST_LABELS)]:
