@@ -1,0 +1,54 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+REPLICATE := $(BIN)/python -m replicate
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint requirements.txt
+
+.PHONY: replicate test lint pull check report findings tables stages benchmark
+
+replicate: $(VENV)/installed  ## refit the main analysis
+	$(REPLICATE) analysis=halem_v3_0425
+
+test: $(VENV)/installed-dev  ## tests that need the sources skip without them
+	$(BIN)/python -m pytest --numprocesses auto $(ARGS)
+
+lint: $(VENV)/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+pull: $(VENV)/installed  ## FROM=DIR copies from a folder instead of downloading
+	$(REPLICATE) task=pull $(if $(FROM),"task.from='$(FROM)'")
+
+check: $(VENV)/installed
+	$(REPLICATE) task=check hydra.run.dir=outputs/check
+
+report: $(VENV)/installed
+	$(REPLICATE) task=report hydra.run.dir=outputs/report
+
+# Each builds a committed folder afresh, and replaces it only if that succeeds.
+findings: TARGET := outputs/findings
+tables: TARGET := conf/tables
+findings tables: $(VENV)/installed
+	rm -rf outputs/$@.new
+	$(REPLICATE) task=$@ hydra.run.dir=outputs/$@.new
+	rm -rf $(TARGET) && mv outputs/$@.new $(TARGET)
+
+stages: $(VENV)/installed-dev
+	PATH="$(abspath $(BIN)):$$PATH" dvc repro
+
+benchmark: $(VENV)/installed-dev  ## needs the sources, and R with minpack.lm
+	$(BIN)/python -m benchmarks.runs
+	$(BIN)/python -m benchmarks.sweep
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/installed: pyproject.toml requirements.txt | $(BIN)/python
+	$(INSTALL) --editable .
+	touch $@
+
+$(VENV)/installed-dev: $(VENV)/installed
+	$(INSTALL) --editable '.[dev]'
+	touch $@
