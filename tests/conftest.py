@@ -9,7 +9,7 @@ from hypothesis import HealthCheck, settings
 
 import replicate
 from replicate import paths
-from replicate.__main__ import main
+from replicate.cli import main
 from replicate.data.catalogue import PULL, downloadable
 from support import ENZYME, enzyme_csv
 

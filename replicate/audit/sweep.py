@@ -15,12 +15,13 @@ import numpy as np
 import pandas as pd
 
 from replicate.errors import FitError, ReplicateError, StudyError, quote, suggest
+from replicate.result import Values
 from replicate.runner import Workspace, compute
 from replicate.study.model import Study, Sweep
 from replicate.study.parse_fit import SUFFIXES
 from replicate.study.template import Template
 
-_CHUNK = 250
+_CHUNK = 150
 # Forked workers inherit the prepared tables for nothing. Elsewhere they are sent a copy.
 START_METHOD = "fork" if sys.platform == "linux" else "spawn"
 
@@ -64,17 +65,19 @@ class _Grid:
     only: frozenset[str]
 
     def run(self, numbers: range) -> pd.DataFrame:
-        frame = pd.DataFrame([self._row(levels) for levels in levels_of(self.sweep, numbers).tolist()], index=numbers)
-        kept = [name for name in frame if not name.endswith(("_t", "_p")) or name.rpartition("_")[0] not in frame]
-        return frame[kept].astype({name: float for name in kept if name not in ("error", "warnings")})
+        values, errors, warnings = zip(*map(self._row, levels_of(self.sweep, numbers).tolist()), strict=True)
+        names = {name: None for row in dict.fromkeys(map(tuple, values)) for name in row}
+        kept = [name for name in names if not name.endswith(("_t", "_p")) or name.rpartition("_")[0] not in names]
+        frame = pd.DataFrame(np.array([list(map(row.get, kept)) for row in values], float), numbers, kept)
+        return frame.assign(error=errors, warnings=warnings)
 
-    def _row(self, levels: list[int]) -> dict[str, Any]:
+    def _row(self, levels: list[int]) -> tuple[Values, str, str]:
         try:
             found = compute(self.template.vary(overrides_of(self.sweep, levels)), self.workspace, self.only)
         except ReplicateError as error:
-            return {"error": str(error), "warnings": ""}
+            return {}, str(error), ""
         own = [text for text in found.warnings[len(found.table.notices) :] if text not in found.failures.values()]
-        return {**found.values, "error": " ".join(found.failures.values()), "warnings": " ".join(own)}
+        return found.values, " ".join(found.failures.values()), " ".join(own)
 
     def prepare(self, numbers: range) -> None:
         """Read each source and build each distinct table here, once, before the work is shared out."""

@@ -8,7 +8,6 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
 from replicate import limits
@@ -42,6 +41,8 @@ def rolling(statistic: str) -> Callable[[Any, Any, Any], Any]:
     def apply(values: Any, days: Any, dates: Any) -> Any:
         values, width = np.broadcast_to(values, np.shape(dates)), _whole_days(days, fewest=1)
         if width > _SHORT_WINDOW:  # pandas is slower to start, but its cost does not grow with the width
+            import pandas as pd
+
             return pd.Series(values).rolling(width).agg(statistic).to_numpy()
         out = np.full(len(dates), np.nan)
         if width <= len(out):
@@ -67,11 +68,15 @@ def at(values: Any, day: Any, dates: Any) -> Any:
 
 def cumsum(values: Any, started: Any) -> Any:
     """From the window's first day; missing before it, and from the first missing day on."""
-    return np.where(started, np.cumsum(np.where(started, values, 0.0)), np.nan)
+    first, out = len(started) - np.count_nonzero(started), np.empty(len(started))
+    out[:] = values
+    out[:first], out[first:] = np.nan, out[first:].cumsum()
+    return out
 
 
 def runmean(values: Any, started: Any) -> Any:
-    return cumsum(values, started) / np.cumsum(started)
+    days = np.count_nonzero(started)
+    return cumsum(values, started) / np.arange(days - len(started) + 1.0, days + 1)
 
 
 def correlation(left: Any, right: Any, mask: Any) -> Any:

@@ -35,6 +35,8 @@ def needed(derived: tuple[Derived, ...], names: frozenset[str]) -> tuple[Derived
 
 
 def derive(fit: Fit, derived: tuple[Derived, ...]) -> Derivation:
+    if not derived:  # as in most rows of a sweep
+        return Derivation(fit.rows.scope | fit.values, {}, {}, {})
     uses = {name for each in derived for expr in each.expressions for name in expr.names}
     scope = _evaluate(fit, derived, fit.solution.x, uses)
     series = {each.name: scope[each.name] for each in derived if np.ndim(scope[each.name])}

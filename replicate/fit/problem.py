@@ -1,5 +1,6 @@
 """The one model and the one Jacobian that every solver, sweep and audit uses."""
 
+import math
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
@@ -37,8 +38,8 @@ class Model:
         return slots
 
     def value(self, slots: list[Any], x: np.ndarray) -> Any:
-        for slot, number in zip(self.parameter_slots, x, strict=True):
-            slots[slot] = number
+        for index, slot in enumerate(self.parameter_slots):
+            slots[slot] = x[index, ...]  # NumPy takes an array of no dimensions faster than a number
         run(self.value_steps, slots)
         return slots[self.value_slot]
 
@@ -49,7 +50,7 @@ class Model:
     def restrict(self, slots: list[Any], rows: Any) -> list[Any]:
         kept = slots.copy()
         for slot in self.all_data_slots:
-            if np.ndim(slots[slot]):
+            if getattr(slots[slot], "ndim", 0):
                 kept[slot] = slots[slot][rows]
         return kept
 
@@ -80,7 +81,8 @@ class Problem:
 
     def residual(self, x: np.ndarray) -> np.ndarray:
         if (at := x.tobytes()) != self._residual_at:
-            self._residual, self._residual_at = self.weigh(self.model.value(self.slots, x) - self.y), at
+            value = self.model.value(self.slots, np.frombuffer(at))  # the slots keep views, so x must not change
+            self._residual, self._residual_at = self.weigh(value - self.y), at
         return self._residual
 
     def jacobian(self, x: np.ndarray) -> np.ndarray:
@@ -92,7 +94,10 @@ class Problem:
             for row, slot in enumerate(self.model.slope_slots):
                 slopes[row] = self.slots[slot]
             slopes = self.weigh(slopes)
-            self._jacobian, self._jacobian_at = slopes if np.isfinite(slopes).all() else self._patched(slopes, x), at
+            self._jacobian, self._jacobian_at = (
+                slopes if math.isfinite(np.vdot(slopes, slopes)) else self._patched(slopes, x),
+                at,
+            )
         return self._jacobian
 
     def _patched(self, slopes: np.ndarray, x: np.ndarray) -> np.ndarray:

@@ -66,7 +66,7 @@ def select_rows(study: Study, group: str, frame: Frame, constants: Mapping[str, 
     weights = as_column(spec.weights, scope, size) if spec.weights else None
     inputs = [response, *(slots[slot] for slot in model.data_slots), *([] if weights is None else [weights])]
     usable = reduce(np.logical_and, map(np.isfinite, inputs), wanted)
-    dropped = np.flatnonzero(wanted & ~usable)
+    (dropped,) = (wanted ^ usable).nonzero()
     if dropped.size:
         _refuse_spoiled(study, frame, scope, inputs, wanted & ~usable)
     if spec.weights and weights is not None:
@@ -75,7 +75,7 @@ def select_rows(study: Study, group: str, frame: Frame, constants: Mapping[str, 
                 f"{spec.weights.where}: the weight is negative at {frame.name_row(negative[0])}. Correct it."
             )
         usable &= weights > 0
-    index = np.flatnonzero(usable)
+    (index,) = usable.nonzero()
     if window.every > 1:
         index = _sample(index, scope, window)
     if len(index) < len(spec.parameters):
@@ -96,7 +96,7 @@ def select_rows(study: Study, group: str, frame: Frame, constants: Mapping[str, 
 
 def as_column(expr: Expr, scope: Mapping[str, Any], size: int) -> np.ndarray:
     value = evaluate_numeric(expr, scope)
-    return value if np.ndim(value) else np.full(size, value)
+    return value if getattr(value, "ndim", 0) else np.full(size, value)
 
 
 def _refuse_spoiled(study: Study, frame: Frame, scope: dict[str, Any], inputs: list[Any], bad: np.ndarray) -> None:

@@ -24,6 +24,7 @@ _OFFSET = 1e-5  # Bates and Watts's relative offset, at R's threshold
 _POLISHED = 1e-9
 _ROUNDING = 1e-12
 _QUICK_EVALUATIONS = 2000
+_QUICK_STEP = 1e-8  # `_polish` takes any smaller steps
 
 Function = Callable[[np.ndarray], np.ndarray]
 
@@ -43,7 +44,8 @@ class Solution:
 
 def solve(problem: Problem, start: np.ndarray | None = None) -> Solution:
     first = np.array(problem.model.spec.start) if start is None else start
-    with np.errstate(all="ignore"):
+    # Whatever the solvers would warn of, `_examine` decides.
+    with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
         return _quick(problem, first) or _bounded(problem, first)
 
 
@@ -84,17 +86,16 @@ def _quick(problem: Problem, start: np.ndarray) -> Solution | None:
 
 def _levenberg_marquardt(residual: Function, jacobian: Function, start: np.ndarray, most: int) -> np.ndarray | None:
     # MINPACK works in place on the arrays that it is given, and a Problem keeps its own.
-    x, _, found, _, status = leastsq(
+    x, status = leastsq(
         lambda x: residual(x).copy(),
         start,
         Dfun=lambda x: jacobian(x).copy(),
         col_deriv=True,
-        full_output=True,
         ftol=_TOLERANCE,
-        xtol=_TOLERANCE,
+        xtol=_QUICK_STEP,
         maxfev=min(most, _QUICK_EVALUATIONS),
     )
-    return x if status != 5 and np.isfinite(found["fvec"]).all() else None
+    return x if status != 5 and math.isfinite(residual(x).sum()) else None
 
 
 def _minimizer(problem: Problem, start: np.ndarray) -> Any:
@@ -113,19 +114,17 @@ def _vector(parameters: Any) -> np.ndarray:
 
 def _bounded(problem: Problem, start: np.ndarray) -> Solution:
     spec = problem.model.spec
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # lmfit's own error estimates are not used
-        try:
-            result = _minimizer(problem, start).least_squares(
-                jac=lambda found: problem.jacobian(_vector(found)).T.copy(),
-                x_scale="jac",
-                ftol=_TOLERANCE,
-                xtol=_TOLERANCE,
-                gtol=None,
-                max_nfev=spec.max_evaluations,
-            )
-        except (ValueError, np.linalg.LinAlgError):
-            raise FitError("no convergence: the model overflowed during the search. Try other start values.") from None
+    try:
+        result = _minimizer(problem, start).least_squares(
+            jac=lambda found: problem.jacobian(_vector(found)).T.copy(),
+            x_scale="jac",
+            ftol=_TOLERANCE,
+            xtol=_TOLERANCE,
+            gtol=None,
+            max_nfev=spec.max_evaluations,
+        )
+    except (ValueError, np.linalg.LinAlgError):
+        raise FitError("no convergence: the model overflowed during the search. Try other start values.") from None
     x = _onto_bounds(problem, _vector(result.params))
     free = (x > spec.lower) & (x < spec.upper)
     solution = _examine(problem, x, free)
@@ -158,8 +157,8 @@ def _onto_bounds(problem: Problem, x: np.ndarray) -> np.ndarray:
 
 
 def _decompose(jacobian: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    scale = np.sqrt(np.einsum("ij,ij->i", jacobian, jacobian))
-    scale[~(scale > 0)] = 1.0
+    scale = np.sqrt(np.vecdot(jacobian, jacobian))
+    scale[scale == 0] = 1.0
     u, s, vt, _ = dgesdd((jacobian / scale[:, None]).T, full_matrices=0, overwrite_a=1)
     return u, s, vt, scale
 

@@ -1,6 +1,7 @@
 """Running an analysis, its sweeps and its audit into one dossier."""
 
 from collections.abc import Iterable
+from importlib import import_module
 
 import pandas as pd
 
@@ -26,7 +27,13 @@ def open_dossier(job: Job, template: Template) -> Dossier:
 
 def sweep_rows(job: Job, template: Template, sweep: Sweep, workspace: Workspace, numbers: range) -> pd.DataFrame:
     workers = job.task["workers"].whole(least=1, most=1024) if job.task["workers"] else None
-    with terminal.progress(f"{template.name}, sweep {sweep.name}", len(numbers)) as progress:
+    with terminal.progress(f"{template.name}, sweep {sweep.name}", len(numbers)) as show:
+
+        def progress(done: int) -> None:
+            show(done)
+            if job.formats:
+                import_module("replicate.report.figures")  # now, while the workers keep the other cores busy
+
         return run_sweep(template, sweep, workspace, numbers, workers, progress)
 
 

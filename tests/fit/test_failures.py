@@ -34,7 +34,10 @@ def test_each_failure_has_its_own_message(fit, change, message):
 @pytest.mark.parametrize("bad", [0, -3])
 @pytest.mark.parametrize(
     "sections",
-    [{"fit": LINE | {"formula": "log(y) ~ a + b * x"}}, {"columns": {"z": "log(y)"}, "fit": LINE | {"formula": "z ~ a + b * x"}}],
+    [
+        {"fit": LINE | {"formula": "log(y) ~ a + b * x"}},
+        {"columns": {"z": "log(y)"}, "fit": LINE | {"formula": "z ~ a + b * x"}},
+    ],
 )
 def test_log_of_a_non_positive_value_names_the_row(fit, sections, bad):
     with pytest.raises(ReplicateError, match=rf"log of a non-positive value \({bad}\) at line 4 of enzyme.csv"):

@@ -1,6 +1,7 @@
 """Which figures each kind of result gets. Importing this imports matplotlib."""
 
 import re
+from collections.abc import Sized
 from functools import partial
 
 from replicate.audit.curve import Curve
@@ -13,6 +14,12 @@ from replicate.result import Result
 from replicate.study.model import Figure, Panel
 
 __all__ = ["Drawing", "of_audit", "of_claims", "of_curve", "of_result", "save", "sweeps"]
+
+_MOST_CLAIMS = 60
+
+
+def _first(most: int, items: Sized) -> str:
+    return f" (the first {most} of {len(items)})" if len(items) > most else ""
 
 
 def of_result(result: Result) -> list[Drawing]:
@@ -27,8 +34,9 @@ def of_claims(result: Result) -> list[Drawing]:
     """In standard errors where the paper printed any, and else in per cent."""
     in_errors = [claim for claim in result.claims if claim.distance_se is not None]
     claims = in_errors or [claim for claim in result.claims if claim.relative is not None]
-    draw = partial(checks.distances, claims=claims[:60], in_errors=bool(in_errors))
-    return [Drawing("distances", "How far the recomputed values lie from the published", draw)] if claims else []
+    draw = partial(checks.distances, claims=claims[:_MOST_CLAIMS], in_errors=bool(in_errors))
+    title = "How far the recomputed values lie from the published" + _first(_MOST_CLAIMS, claims)
+    return [Drawing("distances", title, draw)] if claims else []
 
 
 def of_audit(dossier: Dossier) -> list[Drawing]:
@@ -40,7 +48,7 @@ def of_audit(dossier: Dossier) -> list[Drawing]:
         found.append(
             Drawing(
                 "audit_intervals",
-                "95% intervals by four methods",
+                "95% intervals by four methods" + _first(checks.MOST_INTERVALS, names),
                 partial(checks.intervals, names=names, values=values),
             )
         )
@@ -51,7 +59,8 @@ def of_audit(dossier: Dossier) -> list[Drawing]:
         )
     if audit.forecasts:
         draw = partial(checks.holdout, forecasts=audit.forecasts, response=result.study.fit.response.text)
-        found.append(Drawing("audit_holdout", "The model on rows that it was not fitted to", draw))
+        title = "The model on rows that it was not fitted to" + _first(checks.MOST_FORECASTS, audit.forecasts)
+        found.append(Drawing("audit_holdout", title, draw))
     if audit.null is not None:
         draw = partial(checks.null, sample=audit.null, observed=values["pooled_r_squared"] or 0.0)
         found.append(Drawing("audit_null", "The pooled R² beside that of unrelated series", draw))

@@ -1,6 +1,7 @@
 """Figures for an audit, and the distance of each claim from the paper."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure as Canvas
@@ -13,12 +14,18 @@ from replicate.report.figures import style
 from replicate.report.figures.style import COLOURS
 from replicate.result import Result
 
-_MOST_PANELS = 8
+MOST_INTERVALS = 8
+MOST_FORECASTS = 4
+_VERDICT_MARKS: dict[str, dict[str, Any]] = {
+    "exact": {},
+    "close": {"markerfacecolor": "none"},
+    "differs": {"marker": "x", "color": COLOURS[1]},
+}
 _MOST_LAGS = 21
 
 
 def intervals(canvas: Canvas, names: Sequence[str], values: Mapping[str, float | None]) -> None:
-    names = names[:_MOST_PANELS]
+    names = names[:MOST_INTERVALS]
     rows, columns = -(-len(names) // 2), min(2, len(names))
     canvas.set_size_inches(style.WIDTH, 1.35 * rows + 0.5)
     grid = canvas.subplots(rows, columns, sharey=True, squeeze=False).ravel()
@@ -60,7 +67,7 @@ def correlogram(canvas: Canvas, result: Result) -> None:
 
 
 def holdout(canvas: Canvas, forecasts: Mapping[str, Forecast], response: str) -> None:
-    shown = list(forecasts.items())[:4]
+    shown = list(forecasts.items())[:MOST_FORECASTS]
     all_axes = style.stack(canvas, [2.9 if len(shown) == 1 else 1.4] * len(shown))
     for axes, (group, each) in zip(all_axes, shown, strict=True):
         later = each.held_out
@@ -92,9 +99,11 @@ def distances(canvas: Canvas, claims: Sequence[Judgement], in_errors: bool) -> N
     (axes,) = style.stack(canvas, [0.19 * len(claims) + 0.3])
     gaps = np.array([claim.distance_se if in_errors else 100 * (claim.relative or 0) for claim in claims], float)
     band = CLOSE_IN_STANDARD_ERRORS if in_errors else 100 * CLOSE_AS_A_SHARE
-    axes.axvspan(-band, band, color=COLOURS[6], alpha=0.3, linewidth=0, label="Counts as close")
+    axes.axvspan(-band, band, color=COLOURS[6], alpha=0.3, linewidth=0, label="Limits of close")
     axes.axvline(0, color=COLOURS[7], linewidth=1)
-    style.points(axes, gaps, range(len(claims)), markersize=5)
+    for verdict, look in _VERDICT_MARKS.items():
+        if rows := [row for row, claim in enumerate(claims) if claim.verdict == verdict]:
+            style.points(axes, gaps[rows], rows, markersize=5, markeredgewidth=1.2, label=verdict, **look)
     reach = 1.15 * max(2 * band, *np.abs(gaps))
     axes.set_yticks(range(len(claims)), [claim.id[:40] for claim in claims])
     axes.set(xlim=(-reach, reach), ylim=(len(claims) - 0.5, -0.5))

@@ -89,9 +89,8 @@ def date_axis(axes: Axes) -> None:
     """Matplotlib counts days from 1970, as the tables do."""
     locator = dates.AutoDateLocator(minticks=3, maxticks=9)
     axes.xaxis.set_major_locator(locator)
-    axes.xaxis.set_major_formatter(
-        dates.ConciseDateFormatter(locator, offset_formats=["", "%Y", "%Y", "%b %Y", "%d %b %Y", ""])
-    )
+    at_turns, beside = ["", "%b %Y", "%b", "%d %b", "%H:%M", "%H:%M"], ["", "%Y", "%Y", "%b %Y", "%d %b %Y", ""]
+    axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, zero_formats=at_turns, offset_formats=beside))
 
 
 def value_axis(axes: Axes, label: str, log: bool = False, percent: bool = False) -> None:

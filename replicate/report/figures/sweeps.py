@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Canvas
 
@@ -42,12 +43,16 @@ def specification_curve(canvas: Canvas, curve: Curve, name: str) -> None:
             breaks.append(len(shares))
     top, bottom = style.stack(canvas, [2.3, min(0.125 * len(shares), 7) + 0.2])
     if np.isfinite(low[order]).any():
-        ends = [[np.nanmedian(side[members]) for members in bins] for side in (low, high)]
-        top.stairs(ends[1], edges, baseline=ends[0], fill=True, color=COLOURS[6], alpha=0.35, label="Median interval")
+        ends = pd.DataFrame(np.c_[low, high][order]).groupby(np.repeat(edges[1:], np.diff(edges))).median().to_numpy().T
+        label = "Interval" if len(bins) == len(order) else "Median interval"
+        top.stairs(ends[1], edges, baseline=ends[0], fill=True, color=COLOURS[6], alpha=0.35, label=label)
     top.plot(np.arange(len(order)) + 0.5, estimate[order], color=COLOURS[0], label="Estimate")
     _mark_published(top, curve.published.get(name))
+    shown = [*estimate[order[[0, -1]]], curve.published.get(name, estimate[order[0]])]
+    if spread := max(shown) - min(shown):  # a few very wide intervals must not flatten the curve
+        top.set_ylim(np.clip(top.get_ylim(), min(shown) - spread, max(shown) + spread))
     style.value_axis(top, name)
-    top.legend(loc="upper left", ncols=3)
+    style.legend(canvas, top)
     bottom.pcolorfast(edges, np.arange(len(shares) + 1), np.array(shares), cmap="Blues", vmin=0, vmax=1)
     bottom.hlines(breaks, 0, len(order), color=COLOURS[0], linewidth=0.6)
     bottom.set_yticks(list(labels), list(labels.values()), fontsize=7)

@@ -1,0 +1,57 @@
+"""The command line."""
+
+import sys
+from collections.abc import Sequence
+from importlib import resources
+from typing import Any
+
+from replicate.errors import ReplicateError
+from replicate.report import provenance, terminal
+from replicate.study.compose import CONFIG, Composer, get_args_parser
+from replicate.tasks import explain_os_error
+from replicate.tasks.job import BAD_INPUT
+from replicate.tasks.launch import launch
+
+INTERRUPTED = 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = list(sys.argv[1:] if argv is None else argv)
+    if "--version" in arguments:
+        terminal.say(f"paper-replicate {provenance.versions()['paper-replicate']}")
+        return 0
+    parser = get_args_parser()
+    parser.prog, parser.usage = (
+        "python -m replicate",
+        "python -m replicate [-m] [--config-dir DIR] [KEY=VALUE ...]; see --help",
+    )
+    args = parser.parse_intermixed_args(arguments)
+    if args.config_path or args.config_name or args.experimental_rerun or args.shell_completion:
+        parser.error("that Hydra flag is not supported. For your own studies, use --config-dir")
+    if args.help:
+        terminal.say(resources.files("replicate.tasks").joinpath("templates/help.txt").read_text("utf-8").rstrip())
+        return 0
+    try:
+        composer = Composer(args.config_dir)
+        if args.hydra_help or args.cfg or args.info:
+            with composer.explaining(args.overrides):
+                _ask_hydra(composer.hydra(), parser, args)
+            return 0
+        return launch(composer, args.overrides, args.multirun)
+    except ReplicateError as error:
+        terminal.complain(str(error))
+    except OSError as error:
+        terminal.complain(explain_os_error(error))
+    except KeyboardInterrupt:
+        terminal.complain("nothing was left half written.", "interrupted")
+        return INTERRUPTED
+    return BAD_INPUT
+
+
+def _ask_hydra(hydra: Any, parser: Any, args: Any) -> None:
+    if args.hydra_help:
+        hydra.hydra_help(CONFIG, parser, args)
+    elif args.cfg:
+        hydra.show_cfg(CONFIG, args.overrides, args.cfg, args.package, args.resolve)
+    else:
+        hydra.show_info(args.info, CONFIG, args.overrides)
