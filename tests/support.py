@@ -36,6 +36,10 @@ def table(**columns):
     return pd.DataFrame(columns).to_csv(index=False, lineterminator="\n")
 
 
+def known(values):
+    return {name: value for name, value in values.items() if value is not None}
+
+
 def environment(**variables):
     """For a child process that must import this checkout, and find this Python's commands."""
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])

@@ -10,6 +10,7 @@ from scipy.optimize import brentq
 from scipy.special import fdtri
 
 from replicate.errors import FitError
+from replicate.expr.series import correlation
 from replicate.fit.problem import Problem, model_of
 from replicate.fit.solve import Solution, solve
 from replicate.fit.summary import Fit
@@ -23,7 +24,9 @@ def durbin_watson(residual: np.ndarray) -> float:
 
 
 def autocorrelation(residual: np.ndarray, lag: int = 1) -> float:
-    return float(residual[lag:] @ residual[: len(residual) - lag] / (residual @ residual))
+    """Pearson's r between each residual and the one `lag` rows before; zero where that is undefined."""
+    with np.errstate(all="ignore"):
+        return float(np.clip(np.nan_to_num(correlation(residual[lag:], residual[:-lag], 1)), -1, 1))
 
 
 def influence(problem: Problem, solution: Solution) -> np.ndarray:

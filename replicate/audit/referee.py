@@ -108,7 +108,7 @@ def _holdout(computation: Computation, others: Mapping[str, Computation], found:
     for group, each in computation.groups.items():
         scored, why = None, "no later row can be scored."
         if later is None or "date" not in each.fit.rows.frame.columns:
-            why = "its data are absent." if later is None else "it needs dates; name their column under `date`."
+            why = "its data are absent." if later is None else "it needs dates. Set audit.holdout.start."
         else:
             try:
                 scored = forecast(computation, later, group, spec)

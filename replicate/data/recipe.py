@@ -38,7 +38,8 @@ class Recipe:
 
 def recipe_of(study: Study) -> Recipe:
     extras = (study.derived, study.pool, study.correlations, _Same(study.figures), tuple(study.uses))
-    return _recipe(study.sources, study.columns, study.ship, study.terms, study.fit, study.window.needs_dates, *extras)
+    dated = study.window.needs_dates or study.audit.holdout.start is not None or study.audit.holdout.end is not None
+    return _recipe(study.sources, study.columns, study.ship, study.terms, study.fit, dated, *extras)
 
 
 class _Same:

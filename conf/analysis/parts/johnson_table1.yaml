@@ -14,6 +14,7 @@ assumptions:
   points: >-
     The author's points, read about every ten days, are lost. Every day of the export of 30 December 2020 is used.
   great_britain: GB is the United Kingdom, the only such series that Our World in Data has.
+  holdout: The later files have no positivity for Austria in 2021, so it has no hold-out.
 
 sources:
   owid:   # the testing exports and the later whole-site files name their columns differently

@@ -105,16 +105,17 @@ def read_parquet(content: bytes, request: Request) -> Sheet:
 
 def read_json(content: bytes, request: Request) -> Sheet:
     """A list of records, one record a line, a mapping of columns, pandas' `split`, or any of these under one key."""
-    text = content.decode(request.reading.encoding or marked_encoding(content))
+    text = content.decode(request.reading.encoding or marked_encoding(content), "surrogateescape")
     try:
         found = json.loads(text)
     except json.JSONDecodeError as error:
         if error.msg != "Extra data":
             raise
         found = [json.loads(line) for line in text.split("\n") if line.strip()]
+    # As objects, because pandas' own text type refuses bytes that are not yet decoded.
     if isinstance(found, dict) and {"columns", "data"} <= found.keys():
-        return from_frame(pd.DataFrame(found["data"], columns=found["columns"]), request)
+        return from_frame(pd.DataFrame(found["data"], columns=found["columns"], dtype=object), request)
     if isinstance(found, dict) and not count_wanted(list(found), request.wanted):
         lists = [value for value in found.values() if isinstance(value, list) and value and isinstance(value[0], dict)]
         found = lists[0] if len(lists) == 1 else found
-    return from_frame(pd.DataFrame(found), request)
+    return from_frame(pd.DataFrame(found, dtype=object), request)

@@ -2,7 +2,7 @@
 title: Enzyme kinetics (simulated data)
 
 paper:
-  citation: An example. The data are simulated, and the "published" numbers are a fit to them.
+  citation: An example. The data are simulated, and the "published" numbers are R's fit to them.
   # doi: 10.1000/example
 
 data:
@@ -35,9 +35,9 @@ derived:
 
 # Numbers as the paper prints them, in quotes: the digits decide the verdict.
 published:
-  Vm: "PLACE_VM"
-  Vm_se: "PLACE_VMSE"
-  K: {printed: "PLACE_K", where: Table 1}
+  Vm: "213.07"
+  Vm_se: "3.549"
+  K: {printed: "0.0759", where: Table 1}
   # When one does not reproduce, record that, and why:
   # efficiency: {printed: "3.5 x 10^3", verdict: differs, reason: The paper used other units.}
 

@@ -1,0 +1,44 @@
+import shutil
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+TITLE = '<script>document.title = "run"</script> & $5 {{ 1 + 1 }}'
+OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+
+
+@pytest.fixture
+def page():
+    program = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+    if program is None:
+        pytest.skip("needs chromium on PATH")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=program, args=OFFLINE)
+        yield browser.new_page()
+        browser.close()
+
+
+def test_the_page_in_a_browser(page, cli, own, no_sources):
+    own("a_halem", defaults=["halem_v3_0425", "_self_"], data=None, fit={}, title="Halem", audit={"replicates": 20})
+    own("b_johnson", defaults=["johnson_regions", "_self_"], data=None, fit={}, title="Johnson")
+    claim = {"printed": "1", "verdict": "differs", "reason": TITLE, "where": TITLE}
+    arguments = own("c_own", title=TITLE, published={"Vm": claim}, assumptions=[TITLE], audit={"replicates": 20})
+    ran, requests = cli(*arguments[:2], "task=report"), []
+    page.on("request", lambda request: requests.append(request.url))
+    page.goto(address := (ran.folder / "report.html").as_uri())
+
+    assert ran.status == 0
+    assert [url for url in requests if not url.startswith("data:")] == [address]
+    assert page.locator("script").count() == 0
+    assert page.locator("#analysis-3 h2").inner_text() == TITLE
+    halem, johnson, _ = (row.locator("td").all_inner_texts() for row in page.locator(".scoreboard tbody tr").all())
+    assert "exact" in halem[0]
+    assert "does not hold" in halem[1]
+    assert johnson == ["Not run", "Not run"]
+    assert "task=pull" in page.locator("#analysis-2").inner_text()
+    assert page.evaluate("document.images.length > 10 && [...document.images].every(i => i.naturalWidth && i.alt)")
+    assert page.evaluate("[...document.links].every(a => document.querySelector(a.getAttribute('href')))")
+    for width in (1280, 360):
+        page.set_viewport_size({"width": width, "height": 800})
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
+    assert page.pdf().startswith(b"%PDF")
