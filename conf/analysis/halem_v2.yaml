@@ -3,7 +3,7 @@ defaults:
   - parts/halem_v2_model@_here_
   - _self_
 
-title: "Halem v2, Table 2: decay to a false positive floor"
+title: "Halem v2, Table 2: decay to a false positive floor (withdrawn)"
 paper:
   status: >-
     Withdrawn by its author: version 3 rejects this estimate of the false positive rate, because positivity later

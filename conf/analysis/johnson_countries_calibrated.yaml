@@ -26,3 +26,7 @@ published:
   SE_P0: {verdict: close, reason: *picked}
   DE_Sigma0: {verdict: close, reason: *picked}
   pooled_r_squared: {verdict: close, reason: *picked}
+
+conclusions:
+  scaling:
+    statement: On windows picked to match Table 1, the common line fits better than unlinked series would give.

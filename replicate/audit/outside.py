@@ -1,6 +1,5 @@
 """Figures from other data, to set beside one of the paper's."""
 
-from replicate.data.inputs import Input
 from replicate.data.recipe import Recipe, needs_of
 from replicate.data.store import Store, whole_scope
 from replicate.data.table import UNGROUPED
@@ -8,8 +7,8 @@ from replicate.expr import evaluate_number
 from replicate.study.model import Reference
 
 
-def measure(reference: Reference, store: Store) -> tuple[float, tuple[Input, ...]]:
+def measure(reference: Reference, store: Store) -> float:
     value = reference.value
     needs = needs_of(reference.sources, [value], dict.fromkeys(value.names, value.where))
     table = store.table(Recipe(reference.sources, needs, ()), {})
-    return evaluate_number(value, whole_scope(table.frames[UNGROUPED])), table.inputs
+    return evaluate_number(value, whole_scope(table.frames[UNGROUPED]))

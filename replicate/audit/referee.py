@@ -15,7 +15,6 @@ from replicate.audit.holdout import Forecast, forecast
 from replicate.audit.null import pooled_null
 from replicate.audit.outside import measure
 from replicate.audit.robustness import examine_errors
-from replicate.data.inputs import Input
 from replicate.errors import FitError, MissingDataError, listing
 from replicate.expr import evaluate_number
 from replicate.result import Computation, Result, Values, prefix
@@ -35,7 +34,6 @@ class Audit:
     conclusions: list[Finding] = field(default_factory=list)
     forecasts: dict[str, Forecast] = field(default_factory=dict)
     null: np.ndarray | None = None
-    inputs: list[Input] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
     def add(self, values: Mapping[str, float], group: str = "") -> None:
@@ -79,7 +77,6 @@ def _variants(template: Template, result: Result, workspace: Workspace, found: A
     for name in sorted({*prefixes_used(study), study.audit.holdout.data or ""} & study.variants.keys() - others.keys()):
         try:
             others[name] = compute(template.vary(study.variants[name]), workspace)
-            found.inputs += others[name].inputs
         except (FitError, MissingDataError) as error:
             found.warnings.append(f"the variant {name} could not be run: {error}")
     return others
@@ -145,8 +142,7 @@ def _outside(result: Result, scope: Mapping[str, object], workspace: Workspace, 
     for reference in outside.references:
         value = math.nan
         try:
-            value, inputs = measure(reference, workspace.store)
-            found.inputs += inputs
+            value = measure(reference, workspace.store)
         except MissingDataError as error:
             found.warnings.append(f"{reference.label} was not measured: {error}")
         found.add({f"outside_{reference.name}": value})

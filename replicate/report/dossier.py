@@ -16,7 +16,10 @@ from replicate.study.model import Study
 
 @dataclass(eq=False)
 class Dossier:
-    """With no `result`, `not_run` says why. `skipped` says why any sweep was not run."""
+    """With no `result`, `not_run` says why. `skipped` says why any sweep was not run.
+
+    `further_inputs` are the files that sweeps and the audit read.
+    """
 
     study: Study
     config: Mapping[str, Any]
@@ -28,7 +31,7 @@ class Dossier:
     audit: Audit | None = None
     curves: dict[str, Curve] = field(default_factory=dict)
     data_absent: bool = False
-    swept_inputs: list[Input] = field(default_factory=list)
+    further_inputs: list[Input] = field(default_factory=list)
     skipped: list[str] = field(default_factory=list)
 
     @property
@@ -51,7 +54,7 @@ class Dossier:
     def inputs(self) -> list[Input]:
         computations = [self.result.computation, *self.result.others.values()] if self.result else []
         found = [each for computation in computations for each in computation.inputs]
-        return list(dict.fromkeys([*found, *(self.audit.inputs if self.audit else ()), *self.swept_inputs]))
+        return list(dict.fromkeys([*found, *self.further_inputs]))
 
     @property
     def conclusions(self) -> list[Finding]:
@@ -68,7 +71,9 @@ class Dossier:
         agree, tested = counts["exact"] + counts["close"], sum(counts.values()) - counts["untestable"]
         if not tested:
             return "nothing to compare"
-        return f"{'all' if agree == tested else 'none' if not agree else 'some'}: {agree} of {tested}"
+        share = "all" if agree == tested else "some" if agree else "none"
+        only = " (statements only)" if all(each.is_statement for each in self.study.claims) else ""
+        return f"{share}: {agree} of {tested}{only}"
 
     @property
     def holds(self) -> str:

@@ -46,8 +46,8 @@ def parse_fit(entry: Entry) -> FitSpec:
             )
     if (entry["groups"] or entry["labels"]) and not entry["by"]:
         entry["by"].expected("the column that holds the groups")
-    if entry["interval_se"] and not 0 < entry["interval_se"].number() < math.inf:
-        entry["interval_se"].expected("a positive number of standard errors")
+    if entry["interval_se"] and not 0 < entry["interval_se"].number() <= 100:
+        entry["interval_se"].expected("a positive number of standard errors, up to 100")
     return FitSpec(
         response=response,
         model=model,

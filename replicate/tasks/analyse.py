@@ -25,7 +25,7 @@ def run(job: Job) -> Outcome:
 
 def audit(job: Job) -> Outcome:
     job.task.only("kind", "workers")
-    dossier = gather(job, job.named(), runner.Workspace(), with_audit=True, all_sweeps=None)
+    dossier = gather(job, job.named(), with_audit=True, all_sweeps=None)
     # Without data there are still the printed numbers to report on, but that must not replace a full result.
     writes = dossier.result is not None or not (job.folder / "results.json").exists()
     if writes:

@@ -37,12 +37,12 @@ def sweep_rows(job: Job, template: Template, sweep: Sweep, workspace: Workspace,
         return run_sweep(template, sweep, workspace, numbers, workers, progress)
 
 
-def gather(job: Job, name: str, workspace: Workspace, *, with_audit: bool, all_sweeps: bool | None) -> Dossier:
+def gather(job: Job, name: str, *, with_audit: bool, all_sweeps: bool | None) -> Dossier:
     """`all_sweeps`: True runs every sweep, False none, and None those that the conclusions name.
 
     Absent or altered data, or a failed fit, give a dossier that says so. The printed numbers are still checked.
     """
-    template = job.template(name)
+    template, workspace = job.template(name), Workspace()
     dossier, study = open_dossier(job, template), template.study
     try:
         dossier.result = run(template, workspace, dossier.exploration)
@@ -62,6 +62,7 @@ def gather(job: Job, name: str, workspace: Workspace, *, with_audit: bool, all_s
             dossier.skipped.append(f"the sweep {sweep.name} was not run: {error}")
     if with_audit:
         dossier.audit = audit(template, dossier.result, workspace, dossier.curves)
+    dossier.further_inputs += workspace.store.inputs
     return dossier
 
 

@@ -5,7 +5,6 @@ from replicate.files import staged
 from replicate.report import figures, markdown, terminal
 from replicate.report.folder import write_run
 from replicate.report.html import render_report
-from replicate.runner import Workspace
 from replicate.tasks.gather import gather, status_of
 from replicate.tasks.job import DONE, Job, Outcome, worst
 
@@ -15,8 +14,8 @@ _FINDINGS_DPI = 110
 def report(job: Job) -> Outcome:
     """An analysis whose sources have not been pulled is shown as not run, and does not fail the report."""
     job.task.only("kind", "audit", "sweeps", "workers")
-    workspace, with_audit, all_sweeps = Workspace(), job.task["audit"].flag(), job.task["sweeps"].flag()
-    dossiers = [gather(job, name, workspace, with_audit=with_audit, all_sweeps=all_sweeps) for name in job.names()]
+    with_audit, all_sweeps = job.task["audit"].flag(), job.task["sweeps"].flag()
+    dossiers = [gather(job, name, with_audit=with_audit, all_sweeps=all_sweeps) for name in job.names()]
     with staged(job.folder) as scratch:
         (scratch / "report.html").write_bytes(render_report(dossiers).encode("utf-8", "replace"))
         for dossier in dossiers:
@@ -35,9 +34,9 @@ def report(job: Job) -> Outcome:
 def findings(job: Job) -> Outcome:
     """Each analysis's first figure is drawn, with its default sweep's curve."""
     job.task.only("kind", "workers")
-    workspace, dossiers = Workspace(), []
+    dossiers = []
     for name in job.names():
-        dossiers.append(dossier := gather(job, name, workspace, with_audit=True, all_sweeps=True))
+        dossiers.append(dossier := gather(job, name, with_audit=True, all_sweeps=True))
         if dossier.not_run or dossier.skipped:
             raise MissingDataError(f"the findings would be incomplete. {name}: {dossier.not_run or dossier.skipped[0]}")
     pictures: dict[str, list[tuple[str, str]]] = {}

@@ -71,7 +71,7 @@ def merge_shards(shards: Sequence[Shard], folder: Path) -> None:
 def _finish(job: Job, template: Template, grid: Sweep, rows: pd.DataFrame, inputs: Sequence[Input]) -> Outcome:
     dossier = open_dossier(job, template)
     dossier.curves[grid.name] = curve = summarise(template.study, grid, rows)
-    dossier.swept_inputs += inputs
+    dossier.further_inputs += inputs
     with staged(job.folder) as scratch:
         write_sweep(dossier, curve, scratch, job.formats)
     screens.show_sweep(dossier, curve)

@@ -1,7 +1,12 @@
 """A mistake gets one short message with the key's path, and exit status 2."""
 
-import pytest
+from pathlib import Path
 
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from replicate.study.yaml_file import load_yaml
 from support import MODEL
 
 MISTAKES = [
@@ -64,3 +69,26 @@ def test_in_a_study(cli, own, sections, message):
 )
 def test_on_the_command_line(cli, arguments, message):
     assert_refused(cli(*arguments), message)
+
+
+RICH = Path(__file__).with_name("rich.yaml")
+ODD = [None, True, 0, -1, 1e308, "", "lab", "date", "NA", "'a'", "???", "${x}", "0001-01-01", [], {}, [[1]], {"a": 1}]
+
+
+def test_a_study_that_uses_every_section(cli, own):
+    ran = cli(*own(**load_yaml(RICH.read_text(), RICH)), "task=report")
+    assert ran.status == 0
+    assert "1 holds" in ran.out
+
+
+@given(st.data())
+def test_any_odd_value_gives_a_result_or_a_message(cli, own, data):
+    parent = study = load_yaml(RICH.read_text(), RICH)
+    while True:
+        key = data.draw(st.sampled_from(list(parent if isinstance(parent, dict) else range(len(parent)))))
+        if not isinstance(parent[key], dict | list) or data.draw(st.integers(0, 3)) == 3:
+            break
+        parent = parent[key]
+    parent[key] = data.draw(st.sampled_from(ODD))
+    ran = cli(*own(**study))
+    assert ran.err.startswith("error: ") if ran.status == 2 else "Written to" in ran.out

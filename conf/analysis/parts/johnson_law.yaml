@@ -30,7 +30,7 @@ figures:
 
 conclusions:
   scaling:
-    statement: The common line shows a law, and is more than series with these trends would give anyway.
+    statement: The common line fits better than series with the same trends but no link would give.
     holds_if: pooled_r_squared > pooled_null_q95
     evidence: >-
       The pooled R² is {pooled_r_squared:.3f}. Series with the same trends and no link reach {pooled_null_q05:.2f} to

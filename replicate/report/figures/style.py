@@ -14,6 +14,8 @@ from matplotlib import dates, ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from replicate.errors import StudyError, shorten
+
 # Okabe and Ito's palette, without its yellow.
 COLOURS = ("#222222", "#D55E00", "#0072B2", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#888888")
 MARKERS = "os^Dv<>PX"
@@ -48,7 +50,13 @@ class Drawing:
             )
             rendered = [io.BytesIO() for _ in formats]
             for kind, stream in zip(formats, rendered, strict=True):
-                figure.savefig(stream, format=kind, dpi=dpi, metadata=_UNDATED[kind])
+                try:
+                    figure.savefig(stream, format=kind, dpi=dpi, metadata=_UNDATED[kind])
+                except (ValueError, OverflowError) as error:  # matplotlib meets the values only now
+                    raise StudyError(
+                        f"the figure {self.name} cannot be drawn ({shorten(str(error))}). "
+                        "Rescale its values, or draw no figures with formats=[]."
+                    ) from None
         return [stream.getvalue() for stream in rendered]
 
 
