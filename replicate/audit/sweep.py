@@ -5,8 +5,9 @@ import multiprocessing
 import os
 import signal
 import sys
+import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -135,6 +136,8 @@ def _map(grid: _Grid, chunks: list[range], workers: int) -> Iterator[pd.DataFram
     pool = ProcessPoolExecutor(workers, multiprocessing.get_context(START_METHOD), _adopt, (grid,))
     try:
         yield from pool.map(_run_chunk, chunks)
+    except BrokenExecutor:
+        raise ReplicateError("a worker of the sweep was killed, perhaps for memory. Try task.workers=1.") from None
     finally:
         pool.shutdown(cancel_futures=True)
 
@@ -145,7 +148,15 @@ _ADOPTED: list[_Grid] = []
 def _adopt(grid: _Grid) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    threading.Thread(target=_leave_with_parent, daemon=True).start()
     _ADOPTED.append(grid)
+
+
+def _leave_with_parent() -> None:
+    """A parent that is killed outright cannot stop its workers."""
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
 
 
 def _run_chunk(numbers: range) -> pd.DataFrame:

@@ -6,10 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from hydra.core.hydra_config import HydraConfig
+from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from replicate.errors import ReplicateError, StudyError
+from replicate.errors import ReplicateError, StudyError, shorten
 from replicate.report import terminal
 from replicate.study.compose import CONFIG, Composer, plain
 from replicate.study.section import Entry
@@ -29,6 +30,15 @@ class _Worker:
     composer: Composer
 
     def __call__(self, config: DictConfig) -> Outcome:
+        try:
+            return self._work(config)
+        except Exception as error:
+            if HydraConfig.get().mode != RunMode.MULTIRUN:
+                raise
+            # Hydra would stop at this job, and report none of the others.
+            return Outcome(BAD_INPUT, f"unexpected {error!r}. Run this job alone to see where.")
+
+    def _work(self, config: DictConfig) -> Outcome:
         hydra = HydraConfig.get()
         overrides = tuple(
             each for each in hydra.overrides.task if each.lstrip("+~").startswith(("analysis.", "analysis/"))
@@ -66,8 +76,14 @@ def launch(composer: Composer, overrides: Sequence[str], multirun: bool) -> int:
 
     from replicate.tasks.multirun import summarise_jobs
 
-    with composer.explaining(overrides):
-        batches: Any = hydra.multirun(CONFIG, worker, [*overrides, "hydra.mode=MULTIRUN"])
+    try:
+        with composer.explaining(overrides):
+            batches: Any = hydra.multirun(CONFIG, worker, [*overrides, "hydra.mode=MULTIRUN"])
+    except RuntimeError as error:  # no Slurm here, or a job that the scheduler or the system killed
+        raise ReplicateError(
+            f"hydra/launcher: {shorten(' '.join(str(error).split()), 400)} Finished jobs keep their folders. "
+            "Check the launcher's settings, or try another."
+        ) from None
     jobs = [job for batch in batches for job in batch]
     if not jobs:
         raise StudyError("the multirun has no jobs. Give KEY=A,B,C at least one value.")

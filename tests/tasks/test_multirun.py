@@ -3,6 +3,7 @@ import sys
 import pandas as pd
 import pytest
 
+from replicate.tasks import analyse
 from support import shell
 
 JOBS = ("-m", "analysis=halem_v3_0425", "analysis.window.end=2021-03-29,2020-01-01,2021-04-25,never")
@@ -35,3 +36,37 @@ def test_shards_merge_into_the_whole_sweep(cli, here, launcher):
     options = (f"hydra/launcher={launcher}", "formats=[]", "hydra.sweep.dir=shards")
     shell(sys.executable, "-m", "replicate", "-m", *sweep, "task.shards=3", "task.shard=range(3)", *options)
     assert (here / "shards/sweep.csv").read_bytes() == (cli(*sweep).folder / "sweep.csv").read_bytes()
+
+
+def test_a_crash_in_one_job_is_a_row(cli, monkeypatch):
+    def crash_on_march(dossier, *_):
+        if dossier.result.values["n_obs"] == 83:
+            raise MemoryError
+
+    monkeypatch.setattr(analyse, "write_run", crash_on_march)
+    errors = pd.read_csv(cli(*JOBS).folder / "summary.csv")["error"]
+    assert "MemoryError" in errors[0]
+    assert pd.isna(errors[2])
+
+
+# Stand-ins for Slurm's commands, which run a job array's script in the background.
+SLURM = {
+    "sbatch": """for index in 0 1 2 3; do
+        SLURM_JOB_ID=7$index SLURM_ARRAY_JOB_ID=7 SLURM_ARRAY_TASK_ID=$index SLURM_NTASKS=1 SLURM_PROCID=0 \\
+        SLURM_LOCALID=0 SLURM_NODEID=0 SLURM_JOB_NUM_NODES=1 SLURM_JOB_NODELIST=localhost bash "$1" >/dev/null 2>&1 &
+    done
+    echo Submitted batch job 7""",
+    "srun": 'while [ "$2" != -u ]; do shift; done; exec "$@"',
+    "sacct": "echo 'JobID|State|NodeList'",
+}
+
+
+def test_the_slurm_launcher_against_stand_ins(cli, here):
+    (here / "bin").mkdir()
+    for name, script in SLURM.items():
+        (here / "bin" / name).write_text(f"#!/bin/sh\n{script}\n")
+        (here / "bin" / name).chmod(0o755)
+    command = (sys.executable, "-m", "replicate", *JOBS, "hydra/launcher=submitit_slurm", "hydra.sweep.dir=slurm")
+    assert "error: hydra/launcher: Could not detect" in shell(*command, status=2, PATH="")
+    shell(*command, "formats=[]", status=2, PATH=f"{here / 'bin'}:/usr/bin:/bin")
+    assert (here / "slurm/summary.csv").read_bytes() == (cli(*JOBS).folder / "summary.csv").read_bytes()
