@@ -12,6 +12,7 @@ import pandas as pd
 from benchmarks.measure import REPLICATE, measure, show
 from replicate import days
 from replicate.audit.sweep import levels_of, overrides_of, shard_of
+from replicate.claims.verdicts import CLOSE_AS_A_SHARE, CLOSE_IN_STANDARD_ERRORS
 from replicate.data.table import UNGROUPED, Table
 from replicate.runner import Workspace
 from replicate.study.compose import Composer
@@ -38,15 +39,16 @@ def export(folder: Path) -> int:
 
 
 def compare(label: str, ours: pd.DataFrame, theirs: pd.DataFrame) -> bool:
+    """Prints how many agree tightly. Returns whether all are `close` under the verdict policy."""
     errors = [f"{name}_se" for name in PARAMETERS]
     gaps = (theirs[PARAMETERS] - ours[PARAMETERS]).abs() / ours[errors].to_numpy()
     error_gaps = (theirs[errors] / ours[errors] - 1).abs()
     agree = (gaps < AGREEMENT).all(axis=1) & (error_gaps < AGREEMENT).all(axis=1)
     print(
-        f"{label}: {agree.sum():,} of {len(agree):,} agree. Largest gap in an estimate, {gaps.max().max():.1e} "
-        f"standard errors; in a standard error, {error_gaps.max().max():.1e} of it."
+        f"{label}: {agree.sum():,} of {len(agree):,} agree to {AGREEMENT:g}. Largest gap in an estimate, "
+        f"{gaps.max().max():.1e} standard errors; in a standard error, {error_gaps.max().max():.1e} of it."
     )
-    return bool(agree.all())
+    return bool((gaps < CLOSE_IN_STANDARD_ERRORS).all(axis=None) and (error_gaps < CLOSE_AS_A_SHARE).all(axis=None))
 
 
 def main(folder: Path) -> int:

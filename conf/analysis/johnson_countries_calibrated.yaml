@@ -19,7 +19,7 @@ window:
 claim_defaults:
   caveats: [calibrated]
   verdict: differs
-  reason: The nearest daily window still misses, for the author's points were a sample of about every tenth day.
+  reason: The nearest daily window still misses. The author's points were a sample of about every tenth day, and are lost.
 published:
   AT_P0: {verdict: exact, reason: &picked The windows were picked to match Table 1.}
   SE_gradient: {verdict: close, reason: *picked}

@@ -29,7 +29,9 @@ def findings(dossiers: Sequence[Dossier], pictures: Mapping[str, Sequence[tuple[
         "`claims.csv`, and in `report.html`.\n"
     )
     sections = ["\n".join(_section(each, pictures.get(each.study.name, ()))) for each in dossiers]
-    return "\n".join([intro, scoreboard(dossiers), *sections])
+    credits = sorted({f"{each.publisher} ({each.licence})" for d in dossiers for each in d.inputs if each.publisher})
+    data = "## Data\n\n" + "".join(f"- {escape_markdown(credit)}\n" for credit in credits)
+    return "\n".join([intro, scoreboard(dossiers), *sections, data])
 
 
 def _section(dossier: Dossier, pictures: Sequence[tuple[str, str]]) -> Iterator[str]:

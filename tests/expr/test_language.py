@@ -71,7 +71,7 @@ def test_what_is_refused(text, message):
         value(text, x=1)
 
 
-TOKENS = st.sampled_from([*FUNCTIONS, *"x y date 0 2 1e308 NA ( ) , ~ = to c ` 'a' \"2021-01-03\"".split(" ")])
+TOKENS = st.sampled_from([*FUNCTIONS, *"xy02(),~=c`", "date", "1e308", "NA", "to", "'a'", '"2021-01-03"'])
 TREES = st.recursive(
     st.sampled_from(["x", "date", "0", "2", "-1", "1e308", "NA", "Inf", "'a'"]),
     lambda inner: st.builds(

@@ -46,13 +46,13 @@ def test_a_floor_that_cannot_be_identified_is_reported(cli):
 
 
 def test_a_further_change_date_needs_only_yaml(cli, own):
-    formula = "log(pctPCRpos) ~ log(I0) - r0 * pmin(t, t1) - r1 * pmax(0, pmin(t, t2) - t1) - r2 * pmax(0, t - t2) - kvax * vax * t"
+    decay = "r0 * pmin(t, t1) + r1 * pmax(0, pmin(t, t2) - t1) + r2 * pmax(0, t - t2) + kvax * vax * t"
     third = own(
         defaults=["parts/halem_two_periods@_here_", "_self_"],
         data=None,
         window={"end": "2021-04-25"},
         terms={"t2": '"2021-04-11" - window_start'},
-        fit={"formula": formula, "start": {"r2": 0}},
+        fit={"formula": f"log(pctPCRpos) ~ log(I0) - ({decay})", "start": {"r2": 0}},
     )
     values = cli(*third).results["values"]
     assert values["resid_df"] == 105

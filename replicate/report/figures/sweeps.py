@@ -50,7 +50,7 @@ def specification_curve(canvas: Canvas, curve: Curve, name: str) -> None:
     _mark_published(top, curve.published.get(name))
     shown = [*estimate[order[[0, -1]]], curve.published.get(name, estimate[order[0]])]
     if spread := max(shown) - min(shown):  # a few very wide intervals must not flatten the curve
-        top.set_ylim(np.clip(top.get_ylim(), min(shown) - spread, max(shown) + spread))
+        top.set_ylim(*np.clip(top.get_ylim(), min(shown) - spread, max(shown) + spread))
     style.value_axis(top, name)
     style.legend(canvas, top)
     bottom.pcolorfast(edges, np.arange(len(shares) + 1), np.array(shares), cmap="Blues", vmin=0, vmax=1)
