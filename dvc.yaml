@@ -1,0 +1,228 @@
+# One stage for each analysis. `make stages` reruns those whose code, YAML or data changed, and `dvc metrics diff` shows
+# the values that moved. A changed verdict (status 1) does not stop the pipeline; task=check is the gate.
+stages:
+  halem_israel:
+    cmd: >-
+      python -m replicate analysis=halem_israel
+      hydra.run.dir=outputs/stages/halem_israel || test $? -eq 1
+    deps:
+      - replicate
+      - data
+      - conf/source
+      - conf/analysis/halem_israel.yaml
+      - conf/analysis/parts/halem.yaml
+      - conf/analysis/parts/halem_floor.yaml
+      - conf/analysis/parts/halem_v2_model.yaml
+      - conf/analysis/parts/surveys.yaml
+    metrics:
+      - outputs/stages/halem_israel/values.json: {cache: false}
+  halem_v2:
+    cmd: >-
+      python -m replicate analysis=halem_v2
+      hydra.run.dir=outputs/stages/halem_v2 || test $? -eq 1
+    deps:
+      - replicate
+      - data
+      - conf/source
+      - conf/analysis/halem_v2.yaml
+      - conf/analysis/parts/halem.yaml
+      - conf/analysis/parts/halem_england.yaml
+      - conf/analysis/parts/halem_floor.yaml
+      - conf/analysis/parts/halem_v2_model.yaml
+      - conf/analysis/parts/surveys.yaml
+    metrics:
+      - outputs/stages/halem_v2/values.json: {cache: false}
+  halem_v3_0329:
+    cmd: >-
+      python -m replicate analysis=halem_v3_0329
+      hydra.run.dir=outputs/stages/halem_v3_0329 || test $? -eq 1
+    deps:
+      - replicate
+      - data
+      - conf/source
+      - conf/analysis/halem_v3_0329.yaml
+      - conf/analysis/parts/halem.yaml
+      - conf/analysis/parts/halem_england.yaml
+      - conf/analysis/parts/halem_two_period_tables.yaml
+      - conf/analysis/parts/halem_two_periods.yaml
+      - conf/analysis/parts/halem_v3.yaml
+    metrics:
+      - outputs/stages/halem_v3_0329/values.json: {cache: false}
+  halem_v3_0425:
+    cmd: >-
+      python -m replicate analysis=halem_v3_0425
+      hydra.run.dir=outputs/stages/halem_v3_0425 || test $? -eq 1
+    deps:
+      - replicate
+      - data
+      - conf/source
+      - conf/analysis/halem_v3_0425.yaml
+      - conf/analysis/parts/halem.yaml
+      - conf/analysis/parts/halem_england.yaml
+      - conf/analysis/parts/halem_two_period_tables.yaml
+      - conf/analysis/parts/halem_two_periods.yaml
+      - conf/analysis/parts/halem_v3.yaml
+    metrics:
+      - outputs/stages/halem_v3_0425/values.json: {cache: false}
+  halem_v3_fpr:
+    cmd: >-
+      python -m replicate analysis=halem_v3_fpr
+      hydra.run.dir=outputs/stages/halem_v3_fpr || test $? -eq 1
+    deps:
+      - replicate
+      - data
+      - conf/source
+      - conf/analysis/halem_v3_fpr.yaml
+      - conf/analysis/parts/halem.yaml
+      - conf/analysis/parts/halem_england.yaml
+      - conf/analysis/parts/halem_floor.yaml
+      - conf/analysis/parts/halem_v3.yaml
+      - conf/analysis/parts/surveys.yaml
+    metrics:
+      - outputs/stages/halem_v3_fpr/values.json: {cache: false}
+  halem_v3_fpr_two_periods:
+    cmd: >-
+      python -m replicate analysis=halem_v3_fpr_two_periods
+      hydra.run.dir=outputs/stages/halem_v3_fpr_two_periods || test $? -eq 1
+    deps:
+      - replicate
+      - data
+      - conf/source
+      - conf/analysis/halem_v3_fpr_two_periods.yaml
+      - conf/analysis/parts/halem.yaml
+      - conf/analysis/parts/halem_england.yaml
+      - conf/analysis/parts/halem_floor.yaml
+      - conf/analysis/parts/halem_two_periods.yaml
+      - conf/analysis/parts/halem_v3.yaml
+      - conf/analysis/parts/surveys.yaml
+    metrics:
+      - outputs/stages/halem_v3_fpr_two_periods/values.json: {cache: false}
+  johnson_authorities:
+    cmd: >-
+      python -m replicate analysis=johnson_authorities
+      hydra.run.dir=outputs/stages/johnson_authorities || test $? -eq 1
+    deps:
+      - replicate
+      - data
+      - conf/source
+      - conf/analysis/johnson_authorities.yaml
+      - conf/analysis/parts/johnson.yaml
+      - conf/analysis/parts/johnson_england.yaml
+      - conf/analysis/parts/johnson_law.yaml
+    metrics:
+      - outputs/stages/johnson_authorities/values.json: {cache: false}
+  johnson_combined:
+    cmd: >-
+      python -m replicate analysis=johnson_combined
+      hydra.run.dir=outputs/stages/johnson_combined || test $? -eq 1
+    deps:
+      - replicate
+      - data
+      - conf/source
+      - conf/analysis/johnson_authorities.yaml
+      - conf/analysis/johnson_combined.yaml
+      - conf/analysis/johnson_countries.yaml
+      - conf/analysis/johnson_regions.yaml
+      - conf/analysis/parts/johnson.yaml
+      - conf/analysis/parts/johnson_england.yaml
+      - conf/analysis/parts/johnson_law.yaml
+      - conf/analysis/parts/johnson_table1.yaml
+      - conf/analysis/parts/surveys.yaml
+    metrics:
+      - outputs/stages/johnson_combined/values.json: {cache: false}
+  johnson_countries:
+    cmd: >-
+      python -m replicate analysis=johnson_countries
+      hydra.run.dir=outputs/stages/johnson_countries || test $? -eq 1
+    deps:
+      - replicate
+      - data
+      - conf/source
+      - conf/analysis/johnson_countries.yaml
+      - conf/analysis/parts/johnson.yaml
+      - conf/analysis/parts/johnson_law.yaml
+      - conf/analysis/parts/johnson_table1.yaml
+      - conf/analysis/parts/surveys.yaml
+    metrics:
+      - outputs/stages/johnson_countries/values.json: {cache: false}
+  johnson_countries_calibrated:
+    cmd: >-
+      python -m replicate analysis=johnson_countries_calibrated
+      hydra.run.dir=outputs/stages/johnson_countries_calibrated || test $? -eq 1
+    deps:
+      - replicate
+      - data
+      - conf/source
+      - conf/analysis/johnson_countries_calibrated.yaml
+      - conf/analysis/parts/johnson.yaml
+      - conf/analysis/parts/johnson_law.yaml
+      - conf/analysis/parts/johnson_table1.yaml
+      - conf/analysis/parts/surveys.yaml
+    metrics:
+      - outputs/stages/johnson_countries_calibrated/values.json: {cache: false}
+  johnson_excess_deaths:
+    cmd: >-
+      python -m replicate analysis=johnson_excess_deaths
+      hydra.run.dir=outputs/stages/johnson_excess_deaths || test $? -eq 1
+    deps:
+      - replicate
+      - data
+      - conf/source
+      - conf/analysis/johnson_countries.yaml
+      - conf/analysis/johnson_excess_deaths.yaml
+      - conf/analysis/johnson_real_cases.yaml
+      - conf/analysis/parts/johnson.yaml
+      - conf/analysis/parts/johnson_corroboration.yaml
+      - conf/analysis/parts/johnson_law.yaml
+      - conf/analysis/parts/johnson_table1.yaml
+      - conf/analysis/parts/surveys.yaml
+    metrics:
+      - outputs/stages/johnson_excess_deaths/values.json: {cache: false}
+  johnson_real_cases:
+    cmd: >-
+      python -m replicate analysis=johnson_real_cases
+      hydra.run.dir=outputs/stages/johnson_real_cases || test $? -eq 1
+    deps:
+      - replicate
+      - data
+      - conf/source
+      - conf/analysis/johnson_countries.yaml
+      - conf/analysis/johnson_real_cases.yaml
+      - conf/analysis/parts/johnson.yaml
+      - conf/analysis/parts/johnson_law.yaml
+      - conf/analysis/parts/johnson_table1.yaml
+      - conf/analysis/parts/surveys.yaml
+    metrics:
+      - outputs/stages/johnson_real_cases/values.json: {cache: false}
+  johnson_regions:
+    cmd: >-
+      python -m replicate analysis=johnson_regions
+      hydra.run.dir=outputs/stages/johnson_regions || test $? -eq 1
+    deps:
+      - replicate
+      - data
+      - conf/source
+      - conf/analysis/johnson_regions.yaml
+      - conf/analysis/parts/johnson.yaml
+      - conf/analysis/parts/johnson_england.yaml
+      - conf/analysis/parts/johnson_law.yaml
+    metrics:
+      - outputs/stages/johnson_regions/values.json: {cache: false}
+  johnson_zoe:
+    cmd: >-
+      python -m replicate analysis=johnson_zoe
+      hydra.run.dir=outputs/stages/johnson_zoe || test $? -eq 1
+    deps:
+      - replicate
+      - data
+      - conf/source
+      - conf/analysis/johnson_countries.yaml
+      - conf/analysis/johnson_real_cases.yaml
+      - conf/analysis/johnson_zoe.yaml
+      - conf/analysis/parts/johnson.yaml
+      - conf/analysis/parts/johnson_corroboration.yaml
+      - conf/analysis/parts/johnson_law.yaml
+      - conf/analysis/parts/johnson_table1.yaml
+      - conf/analysis/parts/surveys.yaml
+    metrics:
+      - outputs/stages/johnson_zoe/values.json: {cache: false}

@@ -1,0 +1,58 @@
+"""Generated files that git keeps are up to date."""
+
+import json
+import re
+
+import pytest
+import yaml
+from hydra.types import RunMode
+
+import replicate
+from replicate.study.compose import CONFIG, Composer
+from support import ROOT, known
+
+FINDINGS = ROOT / "outputs/findings"
+STAGES = yaml.safe_load((ROOT / "dvc.yaml").read_text())["stages"]
+
+
+def test_the_findings_are_fresh_and_small(sources, cli):
+    fresh = cli("task=findings").folder
+    assert (fresh / "README.md").read_text("utf-8") == (FINDINGS / "README.md").read_text("utf-8"), (
+        "run `make findings`"
+    )
+    assert {path.name for path in fresh.iterdir()} == {path.name for path in FINDINGS.iterdir()}
+    kept = [*FINDINGS.iterdir(), *ROOT.glob("outputs/stages/*/values.json")]
+    assert sum(path.stat().st_size for path in kept) < 2_000_000
+
+
+@pytest.mark.parametrize("name", Composer().files())
+def test_each_analysis_has_a_stage_that_depends_on_the_yaml_it_reads(name):
+    loader = Composer().hydra().config_loader
+    read = {
+        each.config_path for each in loader.compute_defaults_list(CONFIG, [f"analysis={name}"], RunMode.RUN).defaults
+    }
+    assert {each for each in STAGES[name]["deps"] if each.startswith("conf/analysis/")} == {
+        f"conf/{path}.yaml" for path in read if path.startswith("analysis/")
+    }
+
+
+def test_the_main_stages_values_are_fresh():
+    kept = json.loads((ROOT / "outputs/stages/halem_v3_0425/values.json").read_text())
+    assert known(kept) == pytest.approx(known(replicate.run("halem_v3_0425").values), rel=1e-6), "run `make stages`"
+
+
+def test_the_readmes_excerpt_is_real(cli):
+    excerpt = re.search(r"```text\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.DOTALL)[1]
+    printed = [line.split() for line in cli("analysis=halem_v3_0425").out.splitlines()]
+    assert [line for line in excerpt.splitlines() if line.split() not in [*printed, ["..."]]] == []
+
+
+def test_links_in_the_docs_lead_somewhere():
+    for page in [ROOT / "README.md", *ROOT.glob("docs/**/*.md"), FINDINGS / "README.md"]:
+        for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8")):
+            assert (page.parent / target).exists(), f"{page.name}: {target}"
+
+
+def test_no_module_knows_a_paper():
+    particular = re.compile(r"halem|johnson|covid|england|kvax|\bpcr\b", re.IGNORECASE)
+    assert [path.name for path in ROOT.glob("replicate/**/*.py") if particular.search(path.read_text("utf-8"))] == []
