@@ -27,7 +27,7 @@ def _names(conclusion: Conclusion) -> set[str]:
 
 
 def prefixes_used(study: Study) -> set[str]:
-    """The sweeps and variants that the conclusions name, as in `stability.kvax_max`."""
+    """The sweeps and variants that the conclusions name, as in `default.slope_max`."""
     return {name.partition(".")[0] for each in study.conclusions for name in _names(each) if "." in name}
 
 

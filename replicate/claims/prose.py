@@ -1,4 +1,4 @@
-"""Sentences whose numbers come from results: `{kvax:.1%}` is an expression and a format."""
+"""Sentences whose numbers come from results: `{rate:.1%}` is an expression and a format."""
 
 import math
 import re

@@ -16,7 +16,8 @@ _PACKAGES = ("paper-replicate", "hydra-core", "omegaconf", "numpy", "scipy", "pa
 
 def command(analysis: str, config_dir: Path | None, overrides: Sequence[str] = ()) -> str:
     folder = ["--config-dir", str(config_dir)] if config_dir else []
-    return shlex.join(["python", "-m", "replicate", *folder, f"analysis={analysis}", *overrides])
+    name = analysis if analysis[0].isalpha() and analysis.isascii() else f"'{analysis}'"  # as Hydra's grammar needs
+    return shlex.join(["python", "-m", "replicate", *folder, f"analysis={name}", *overrides])
 
 
 @cache

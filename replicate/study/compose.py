@@ -137,6 +137,13 @@ class Composer:
             yield
         except (HydraException, OmegaConfBaseException, RecursionError) as error:
             raise self._explain(error, overrides) from None
+        except ValueError as error:
+            if not str(error).startswith("Config group override must be"):
+                raise
+            raise StudyError(
+                "analysis and task take a name. Around one that looks like a number, put quotes that reach the "
+                "program: \"analysis='2021'\"."
+            ) from None
 
     def _explain(self, error: BaseException, overrides: Sequence[str]) -> ReplicateError:
         if isinstance(error.__cause__, ReplicateError):

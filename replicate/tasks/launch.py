@@ -46,6 +46,8 @@ class _Worker:
         name, folder = hydra.runtime.choices.get("analysis"), Path(hydra.runtime.output_dir)
         try:
             Entry(dict.fromkeys(config), "config").only("analysis", "task", "formats")
+            if name is None and "analysis" in config:
+                raise StudyError("analysis: name one, as analysis=NAME. For several, write -m analysis=A,B.")
             task = Entry(plain(config, "task"), "task")
             job = Job(
                 self.composer, task, _formats(config), folder, name and str(name), plain(config, "analysis"), overrides

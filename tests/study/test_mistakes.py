@@ -62,6 +62,8 @@ def test_in_a_study(cli, own, sections, message):
         (["analysis=halem_v2", "analysis.window.end=soon"], "analysis.window.end: expected a date"),
         (["analysis=halem_v2", "analysis.choices.release=2021-04-03"], "the catalogue has no"),
         (["analysis=johnson_real_cases", "analysis.choices.law=refited"], "Did you mean 'refitted'?"),
+        (["analysis=2021"], "looks like a number"),
+        (["analysis=[halem_v2]"], "name one"),
         (["halem_v2"], "is not KEY=VALUE"),
         (["task=audit"], "needs analysis=NAME"),
         (["--config-dir", "nowhere", "analysis=x"], "there is no folder nowhere"),
