@@ -1,13 +1,13 @@
 """From parsed arguments to jobs, through Hydra's run or multirun."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from hydra.core.hydra_config import HydraConfig
 from hydra.types import RunMode
-from omegaconf import DictConfig, OmegaConf
+from omegaconf import DictConfig
 from omegaconf.errors import OmegaConfBaseException
 
 from replicate.errors import ReplicateError, StudyError, shorten
@@ -30,13 +30,15 @@ class _Worker:
     composer: Composer
 
     def __call__(self, config: DictConfig) -> Outcome:
-        try:
+        hydra = HydraConfig.get()
+        if hydra.mode != RunMode.MULTIRUN:
             return self._work(config)
-        except Exception as error:
-            if HydraConfig.get().mode != RunMode.MULTIRUN:
-                raise
-            # Hydra would stop at this job, and report none of the others.
-            return Outcome(BAD_INPUT, f"unexpected {error!r}. Run this job alone to see where.")
+        try:
+            outcome = self._work(config)
+        except Exception as error:  # Hydra would stop at this job, and report none of the others
+            outcome = Outcome(BAD_INPUT, f"unexpected {error!r}. Run this job alone to see where.")
+        # Only inside a job does ${now} keep the value that named the folder.
+        return replace(outcome, multirun_folder=Path(hydra.sweep.dir).absolute())
 
     def _work(self, config: DictConfig) -> Outcome:
         hydra = HydraConfig.get()
@@ -89,6 +91,6 @@ def launch(composer: Composer, overrides: Sequence[str], multirun: bool) -> int:
     jobs = [job for batch in batches for job in batch]
     if not jobs:
         raise StudyError("the multirun has no jobs. Give KEY=A,B,C at least one value.")
-    folder = Path(OmegaConf.select(jobs[0].hydra_cfg, "hydra.sweep.dir")).absolute()
+    folder = jobs[0].return_value.multirun_folder
     summarise_jobs([(job.overrides, job.return_value) for job in jobs], folder, _formats(jobs[0].cfg))
     return worst([job.return_value.status for job in jobs])

@@ -21,13 +21,14 @@ def test_every_failure_is_reported_and_the_rest_are_kept(cli):
     assert (ran.folder / "summary.png").is_file()
 
 
-@pytest.mark.parametrize("launcher", ["joblib", "submitit_local"])
+@pytest.mark.parametrize("launcher", ["basic", "joblib", "submitit_local"])
 def test_launchers_agree_with_a_serial_run(cli, here, launcher):
     serial = cli(*JOBS).folder
-    options = (f"hydra/launcher={launcher}", "formats=[]", "hydra.sweep.dir=launched")
+    options = (f"hydra/launcher={launcher}", "formats=[]")
     shell(sys.executable, "-m", "replicate", *JOBS, *options, status=2)
+    (launched,) = here.glob("outputs/multiruns/*/*")
     for name in ("summary.csv", "0/results.json", "2/series.csv"):
-        assert (here / "launched" / name).read_bytes() == (serial / name).read_bytes()
+        assert (launched / name).read_bytes() == (serial / name).read_bytes()
 
 
 @pytest.mark.parametrize("launcher", ["basic", "joblib", "submitit_local"])
