@@ -47,6 +47,8 @@ def environment(**variables):
 
 
 def shell(*command, cwd=None, status=0, **variables):
-    done = subprocess.run(command, cwd=cwd, env=environment(**variables), capture_output=True, text=True, check=False)
+    done = subprocess.run(
+        command, cwd=cwd, env=environment(**variables), capture_output=True, text=True, check=False, timeout=600
+    )
     assert done.returncode == status, done.stdout + done.stderr
     return done.stdout + done.stderr

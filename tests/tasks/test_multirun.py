@@ -52,9 +52,10 @@ def test_a_crash_in_one_job_is_a_row(cli, monkeypatch):
 
 # Stand-ins for Slurm's commands, which run a job array's script in the background.
 SLURM = {
-    "sbatch": """for index in 0 1 2 3; do
+    "sbatch": """script=$(cat "$1")  # submitit moves the file as soon as sbatch returns
+    for index in 0 1 2 3; do
         SLURM_JOB_ID=7$index SLURM_ARRAY_JOB_ID=7 SLURM_ARRAY_TASK_ID=$index SLURM_NTASKS=1 SLURM_PROCID=0 \\
-        SLURM_LOCALID=0 SLURM_NODEID=0 SLURM_JOB_NUM_NODES=1 SLURM_JOB_NODELIST=localhost bash "$1" >/dev/null 2>&1 &
+        SLURM_LOCALID=0 SLURM_NODEID=0 SLURM_JOB_NUM_NODES=1 SLURM_JOB_NODELIST=localhost bash -c "$script" >/dev/null 2>&1 &
     done
     echo Submitted batch job 7""",
     "srun": 'while [ "$2" != -u ]; do shift; done; exec "$@"',
