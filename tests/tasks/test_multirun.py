@@ -55,7 +55,8 @@ SLURM = {
     "sbatch": """script=$(cat "$1")  # submitit moves the file as soon as sbatch returns
     for index in 0 1 2 3; do
         SLURM_JOB_ID=7$index SLURM_ARRAY_JOB_ID=7 SLURM_ARRAY_TASK_ID=$index SLURM_NTASKS=1 SLURM_PROCID=0 \\
-        SLURM_LOCALID=0 SLURM_NODEID=0 SLURM_JOB_NUM_NODES=1 SLURM_JOB_NODELIST=localhost bash -c "$script" >/dev/null 2>&1 &
+        SLURM_LOCALID=0 SLURM_NODEID=0 SLURM_JOB_NUM_NODES=1 SLURM_JOB_NODELIST=localhost \\
+        bash -c "$script" >/dev/null 2>&1 &
     done
     echo Submitted batch job 7""",
     "srun": 'while [ "$2" != -u ]; do shift; done; exec "$@"',
