@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from replicate.audit.sweep import levels_of, overrides_of
-from replicate.claims.verdicts import by_quantity
+from replicate.claims.verdicts import published_values
 from replicate.errors import FitError, StudyError, quote, suggest
 from replicate.result import Values
 from replicate.runner import nullable
@@ -56,7 +56,7 @@ def summarise(study: Study, sweep: Sweep, rows: pd.DataFrame) -> Curve:
     if not names:
         raise FitError(f"every specification of the sweep {sweep.name} failed. The first: {rows['error'].iloc[0]}")
     estimates = sweep.estimates or (names[0],)
-    published = {name: float(printed.value) for name, printed in by_quantity(study.claims).items()}
+    published = published_values(study.claims)
     _check_names(sweep, estimates, names, published)
     failed, levels = int((rows["error"] != "").sum()), levels_of(sweep, rows.index)
     values: dict[str, float] = {"n": len(rows), "n_failed": failed}

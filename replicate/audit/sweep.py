@@ -95,12 +95,11 @@ def run_sweep(
     template: Template,
     sweep: Sweep,
     workspace: Workspace,
-    numbers: range | None = None,
-    workers: int | None = None,
-    progress: Callable[[int], None] = lambda _: None,
+    numbers: range,
+    workers: int | None,
+    progress: Callable[[int], None],
 ) -> pd.DataFrame:
     """A row for each specification, indexed by its number: its values, `error` and `warnings`."""
-    numbers = shard_of(sweep) if numbers is None else numbers
     keys = tuple(key for axis in sweep.axes for key in axis.levels[0])
     template.check_overrides(keys, f"{template.path}.sweeps.{sweep.name}.grid")
     asked = [*sweep.estimates, *(name for names in sweep.targets.values() for name in names)]

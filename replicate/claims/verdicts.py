@@ -58,6 +58,10 @@ def by_quantity(claims: Sequence[Claim]) -> dict[str, Printed]:
     return best
 
 
+def published_values(claims: Sequence[Claim]) -> dict[str, float]:
+    return {name: float(printed.value) for name, printed in by_quantity(claims).items()}
+
+
 def verdict(printed: Printed, value: float, standard_error: float | None) -> str:
     if printed.admits(value):
         return "exact"
@@ -67,8 +71,8 @@ def verdict(printed: Printed, value: float, standard_error: float | None) -> str
 
 
 def judge(claims: Sequence[Claim], scope: Mapping[str, Any]) -> tuple[Judgement, ...]:
-    printed, known = read_printed(claims), by_quantity(claims)
-    errors = {name.removesuffix("_se"): float(each.value) for name, each in known.items() if name.endswith("_se")}
+    printed, known = read_printed(claims), published_values(claims)
+    errors = {name.removesuffix("_se"): value for name, value in known.items() if name.endswith("_se")}
     return tuple(_judge(claim, printed.get(claim.id), errors.get(quantity(claim) or ""), scope) for claim in claims)
 
 

@@ -2,7 +2,7 @@
 
 from replicate.audit.coverage import METHODS
 from replicate.report.dossier import Dossier
-from replicate.result import Result, prefix
+from replicate.result import Result, Values, prefix
 
 COEFFICIENTS = ("", "Estimate", "Std. Error", "t value", "Pr(>|t|)", "")
 INTERVALS = ("Parameter", *(label[0].upper() + label[1:] for label in METHODS.values()))
@@ -66,15 +66,22 @@ def derived_rows(result: Result) -> list[tuple[str, str]]:
     ]
 
 
+def audited_names(dossier: Dossier) -> list[str]:
+    """The parameters for which the audit has other intervals."""
+    values = dossier.values
+    return [name for name in parameter_names(dossier.result) if f"{name}_se_hac" in values] if dossier.result else []
+
+
+def interval_ends(values: Values, name: str, method: str) -> list[float | None]:
+    return [values[f"{name}_{side}" + ("" if method == "ordinary" else f"_{method}")] for side in ("lower", "upper")]
+
+
 def interval_rows(dossier: Dossier) -> list[tuple[str, ...]]:
     """Each parameter's interval by each method, with its simulated coverage."""
     values = dossier.values
 
     def cell(name: str, method: str) -> str:
-        low, high = (
-            values[f"{name}_{side}" + ("" if method == "ordinary" else f"_{method}")] for side in ("lower", "upper")
-        )
+        low, high = interval_ends(values, name, method)
         return f"{number(low, '.3g')} to {number(high, '.3g')} ({number(values[f'{name}_coverage_{method}'], '.0%')})"
 
-    names = [name for name in parameter_names(dossier.result) if f"{name}_se_hac" in values] if dossier.result else []
-    return [(name, *(cell(name, method) for method in METHODS)) for name in names]
+    return [(name, *(cell(name, method) for method in METHODS)) for name in audited_names(dossier)]

@@ -1,7 +1,7 @@
 """task=run and task=audit."""
 
 from replicate import runner
-from replicate.claims.verdicts import by_quantity
+from replicate.claims.verdicts import published_values
 from replicate.errors import listing
 from replicate.files import staged
 from replicate.report import screens, terminal, views
@@ -48,5 +48,5 @@ def _outcome(dossier: Dossier) -> Outcome:
         values=dossier.values,
         counts=result.counts,
         parameters=tuple(views.parameter_names(result)),
-        published={name: float(each.value) for name, each in by_quantity(result.study.claims).items()},
+        published=published_values(result.study.claims),
     )

@@ -44,7 +44,7 @@ def of_audit(dossier: Dossier) -> list[Drawing]:
     if audit is None or result is None:
         return []
     found = []
-    if names := [name for name in views.parameter_names(result) if f"{name}_se_hac" in values]:
+    if names := views.audited_names(dossier):
         found.append(
             Drawing(
                 "audit_intervals",

@@ -12,7 +12,8 @@ from replicate.audit.intervals import autocorrelation
 from replicate.claims.verdicts import CLOSE_AS_A_SHARE, CLOSE_IN_STANDARD_ERRORS, Judgement
 from replicate.report.figures import style
 from replicate.report.figures.style import COLOURS
-from replicate.result import Result
+from replicate.report.views import interval_ends
+from replicate.result import Result, Values
 
 MOST_INTERVALS = 8
 MOST_FORECASTS = 4
@@ -24,16 +25,14 @@ _VERDICT_MARKS: dict[str, dict[str, Any]] = {
 _MOST_LAGS = 21
 
 
-def intervals(canvas: Canvas, names: Sequence[str], values: Mapping[str, float | None]) -> None:
+def intervals(canvas: Canvas, names: Sequence[str], values: Values) -> None:
     names = names[:MOST_INTERVALS]
     rows, columns = -(-len(names) // 2), min(2, len(names))
     canvas.set_size_inches(style.WIDTH, 1.35 * rows + 0.5)
     grid = canvas.subplots(rows, columns, sharey=True, squeeze=False).ravel()
     for axes, name in zip(grid, names, strict=False):
         for place, method in enumerate(METHODS):
-            ends = [
-                values[f"{name}_{side}" + ("" if method == "ordinary" else f"_{method}")] for side in ("lower", "upper")
-            ]
+            ends = interval_ends(values, name, method)
             axes.plot(np.array(ends, float), [place, place], color=COLOURS[place], marker="|", linewidth=2)
         axes.axvline(values[name] or 0, color=COLOURS[7], linestyle=":", linewidth=1)
         axes.set_title(name, loc="left")

@@ -67,10 +67,10 @@ def save(drawings: Iterable[Drawing], folder: Path, formats: Sequence[str]) -> N
             (folder / f"{drawing.name}.{kind}").write_bytes(content)
 
 
-def stack(figure: Figure, heights: Sequence[float], share_x: bool = True) -> list[Axes]:
+def stack(figure: Figure, heights: Sequence[float]) -> list[Axes]:
     """Panels one above another, with heights in inches."""
     figure.set_size_inches(WIDTH, sum(heights) + 1.1)
-    return list(figure.subplots(len(heights), 1, sharex=share_x, height_ratios=heights, squeeze=False)[:, 0])
+    return list(figure.subplots(len(heights), 1, sharex=True, height_ratios=heights, squeeze=False)[:, 0])
 
 
 def points(axes: Axes, x: Any, y: Any, index: int = 0, **overrides: Any) -> None:

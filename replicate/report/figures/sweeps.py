@@ -68,7 +68,8 @@ def specification_curve(canvas: Canvas, curve: Curve, name: str) -> None:
 def trend(canvas: Canvas, curve: Curve, at: int) -> None:
     """For a grid with one axis: each estimate and its interval along it."""
     axis, names = curve.sweep.axes[at], curve.estimates
-    labels = [level_labels(axis)[level] for level in levels_of(curve.sweep, curve.rows.index)[:, at]]
+    by_level = level_labels(axis)
+    labels = [by_level[level] for level in levels_of(curve.sweep, curve.rows.index)[:, at]]
     series = {name: _estimate(curve, name) for name in names}
     along(canvas, labels, axis.name, series, curve.published)
 
