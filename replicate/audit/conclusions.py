@@ -7,7 +7,8 @@ from typing import Any
 
 from replicate.claims import prose
 from replicate.expr import evaluate_number
-from replicate.study.model import Conclusion, Study
+from replicate.study.model import Study
+from replicate.study.model.audit import Conclusion
 
 HOLDS, FAILS, UNTESTED = "holds", "does not hold", "not tested"
 

@@ -13,7 +13,8 @@ from replicate.claims.verdicts import published_values
 from replicate.errors import FitError, StudyError, quote, suggest
 from replicate.result import Values
 from replicate.runner import nullable
-from replicate.study.model import Axis, Study, Sweep
+from replicate.study.model import Study
+from replicate.study.model.sweeps import Axis, Sweep
 
 _QUANTILES = {"min": 0.0, "q05": 0.05, "median": 0.5, "q95": 0.95, "max": 1.0}
 

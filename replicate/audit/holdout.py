@@ -10,7 +10,7 @@ from replicate.expr import evaluate_numeric
 from replicate.fit.rows import select_rows
 from replicate.fit.summary import fit_rows
 from replicate.result import Computation
-from replicate.study.model import Holdout
+from replicate.study.model.audit import Holdout
 
 _DEFAULT_SHARE = 0.2
 

@@ -4,7 +4,7 @@ from replicate.data.recipe import Recipe, needs_of
 from replicate.data.store import Store, whole_scope
 from replicate.data.table import UNGROUPED
 from replicate.expr import evaluate_number
-from replicate.study.model import Reference
+from replicate.study.model.audit import Reference
 
 
 def measure(reference: Reference, store: Store) -> float:

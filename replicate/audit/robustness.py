@@ -8,7 +8,7 @@ from replicate.audit import intervals
 from replicate.audit.coverage import simulate_coverage
 from replicate.fit.derived import standard_error
 from replicate.result import GroupFit
-from replicate.study.model import AuditSpec
+from replicate.study.model.audit import AuditSpec
 
 
 def examine_errors(found: GroupFit, spec: AuditSpec, random: np.random.Generator) -> dict[str, float]:

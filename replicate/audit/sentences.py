@@ -6,7 +6,7 @@ from replicate.audit.consistency import Check
 from replicate.audit.coverage import METHODS
 from replicate.errors import listing
 from replicate.result import Computation, prefix
-from replicate.study.model import Outside
+from replicate.study.model.audit import Outside
 
 
 def _span(numbers: Iterable[float | None], spec: str) -> str:

@@ -18,7 +18,8 @@ import pandas as pd
 from replicate.errors import FitError, ReplicateError, StudyError, quote, suggest
 from replicate.result import Values
 from replicate.runner import Workspace, compute
-from replicate.study.model import Study, Sweep
+from replicate.study.model import Study
+from replicate.study.model.sweeps import Sweep
 from replicate.study.parse_fit import SUFFIXES
 from replicate.study.template import Template
 

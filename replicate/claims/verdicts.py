@@ -9,7 +9,7 @@ from typing import Any
 from replicate.claims import prose
 from replicate.claims.printed import Printed, parse_printed
 from replicate.expr import evaluate_number
-from replicate.study.model import VERDICTS, Claim
+from replicate.study.model.paper import VERDICTS, Claim
 
 CLOSE_IN_STANDARD_ERRORS = 0.1
 CLOSE_AS_A_SHARE = 0.01

@@ -16,7 +16,7 @@ from replicate.data.recipe import Needs
 from replicate.errors import StudyError, quote, suggest
 from replicate.expr import WINDOW, Expr, evaluate, evaluate_numeric
 from replicate.expr.functions import CALENDAR, is_text
-from replicate.study.model import Part
+from replicate.study.model.data import Part
 
 
 @dataclass(frozen=True)

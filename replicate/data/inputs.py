@@ -8,7 +8,7 @@ from replicate import limits
 from replicate.data import dvc
 from replicate.data.catalogue import PULL, Pin, find_pin, md5
 from replicate.errors import DataError, MissingDataError, suggest
-from replicate.study.model import Part
+from replicate.study.model.data import Part
 
 
 @dataclass(frozen=True)

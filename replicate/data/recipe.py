@@ -6,7 +6,10 @@ from functools import lru_cache
 
 from replicate.expr import STARTED, WINDOW, Expr
 from replicate.expr.functions import CALENDAR
-from replicate.study.model import Correlation, Definitions, Derived, Figure, FitSpec, Pool, Source, Study
+from replicate.study.model import Study
+from replicate.study.model.data import Definitions, Source
+from replicate.study.model.figures import Figure
+from replicate.study.model.fit import Correlation, Derived, FitSpec, Pool
 from replicate.study.parse_fit import CALENDAR_NAMES, ROW_NAMES, STATISTICS, SUFFIXES
 
 

@@ -17,7 +17,7 @@ from replicate.data.recipe import Needs, Recipe
 from replicate.data.table import Frame, Table, join
 from replicate.errors import MissingDataError, quote
 from replicate.expr import STARTED, WINDOW, evaluate_numeric
-from replicate.study.model import Definitions, Part
+from replicate.study.model.data import Definitions, Part
 
 
 class Upstream(Protocol):

@@ -10,7 +10,7 @@ import numpy as np
 
 from replicate.expr import evaluate_number, evaluate_numeric
 from replicate.fit.summary import Fit, with_interval
-from replicate.study.model import Derived
+from replicate.study.model.fit import Derived
 from replicate.study.parse_fit import SUFFIXES
 
 

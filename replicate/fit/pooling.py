@@ -9,7 +9,7 @@ import numpy as np
 
 from replicate.expr import evaluate_number
 from replicate.fit.rows import as_column
-from replicate.study.model import Pool
+from replicate.study.model.fit import Pool
 
 Points = tuple[np.ndarray, np.ndarray]
 

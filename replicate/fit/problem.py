@@ -11,7 +11,7 @@ from replicate.errors import StudyError
 from replicate.expr import Program, Scope, differentiate, nodes
 from replicate.expr.functions import is_text
 from replicate.expr.program import run
-from replicate.study.model import FitSpec
+from replicate.study.model.fit import FitSpec
 
 _CORNERS = frozenset(["pmin", "pmax", "abs", "ifelse"])
 

@@ -14,7 +14,9 @@ from replicate.errors import FitError
 from replicate.expr import STARTED, WINDOW, Expr, evaluate_numeric
 from replicate.expr.program import first_undefined
 from replicate.fit.problem import Problem, model_of
-from replicate.study.model import Definitions, FitSpec, Study, Window
+from replicate.study.model import Study
+from replicate.study.model.data import Definitions, Window
+from replicate.study.model.fit import FitSpec
 
 _CAN_SPOIL = frozenset(["log", "log10", "log2", "log1p", "sqrt", "^", "asin", "acos"])
 

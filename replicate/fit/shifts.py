@@ -9,7 +9,7 @@ import numpy as np
 
 from replicate.expr import WINDOW, series
 from replicate.fit.rows import as_column
-from replicate.study.model import Correlation
+from replicate.study.model.fit import Correlation
 
 
 @dataclass(frozen=True, eq=False)

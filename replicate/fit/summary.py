@@ -11,7 +11,7 @@ from replicate.expr import STARTED
 from replicate.expr.program import first_undefined
 from replicate.fit.rows import Rows
 from replicate.fit.solve import Solution, solve
-from replicate.study.model import FitSpec
+from replicate.study.model.fit import FitSpec
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,18 +1,18 @@
 """The sections that say which rows and columns there are: sources, columns, terms and the window."""
 
-import codecs
 import json
 import re
-from dataclasses import fields, replace
+from dataclasses import replace
 
 from replicate import days, limits
 from replicate.expr import Expr
-from replicate.study.model import Definitions, Part, Reading, Source, Window
+from replicate.study.model.data import Definitions, Part, Source, Window
+from replicate.study.parse_reading import READING_KEYS, parse_reading
 from replicate.study.section import Entry, dependency_order
 
 _ORIGINS = ("file", "pinned", "from")
 _CHECKSUMS = {"md5": 32, "sha256": 64}
-_PART_KEYS = (*_ORIGINS, *_CHECKSUMS, "date", "columns", "keep", "add_up", *(each.name for each in fields(Reading)))
+_PART_KEYS = (*_ORIGINS, *_CHECKSUMS, "url", "date", "columns", "keep", "add_up", *READING_KEYS)
 
 
 def parse_sources(study: Entry) -> tuple[Source, ...]:
@@ -27,15 +27,16 @@ def parse_sources(study: Entry) -> tuple[Source, ...]:
 
 def _part(entry: Entry) -> Part:
     if not entry.is_mapping:
-        entry = Entry({"file": entry.text()}, entry.path)
+        entry = replace(entry, value={"file": entry.text()})
     entry.only(*_PART_KEYS)
     if sum(bool(entry[key]) for key in _ORIGINS) != 1:
         entry.fail("give exactly one of file (your own), pinned (from the catalogue) and from (an analysis in uses).")
-    file, pinned, analysis = (entry[key].text() if entry[key] else None for key in _ORIGINS)
+    pinned, analysis, url = (entry[key].text() if entry[key] else None for key in ("pinned", "from", "url"))
     return Part(
         recipe=json.dumps(entry.value, default=str),
         where=entry.path,
-        file=file,
+        file=entry["file"].file() if entry["file"] else None,
+        url=url,
         pinned=pinned,
         analysis=analysis,
         checksums={kind: _checksum(entry[kind], length) for kind, length in _CHECKSUMS.items() if entry[kind]},
@@ -43,7 +44,7 @@ def _part(entry: Entry) -> Part:
         columns={name: _alternatives(column) for name, column in entry["columns"].present()},
         keep=entry["keep"].optional_expr(),
         add_up=entry["add_up"].flag(),
-        reading=_reading(entry),
+        reading=parse_reading(entry),
     )
 
 
@@ -58,33 +59,6 @@ def _checksum(entry: Entry, length: int) -> str:
     if not re.fullmatch(f"[0-9a-f]{{{length}}}", found):
         entry.expected(f"{length} hexadecimal digits, in quotes")
     return found
-
-
-def _reading(entry: Entry) -> Reading:
-    encoding, delimiter, date_format, sheet, member = (
-        entry[key].text() if entry[key] else None for key in ("encoding", "delimiter", "date_format", "sheet", "member")
-    )
-    try:
-        codecs.lookup(encoding or "utf-8")
-        "".encode(encoding or "utf-8")
-    except (LookupError, ValueError):
-        entry["encoding"].expected("the name of an encoding, such as cp1251 or shift_jis")
-    if delimiter in ("tab", "\\t"):
-        delimiter = "\t"
-    if delimiter is not None and (len(delimiter) != 1 or delimiter in '"\r\n'):
-        entry["delimiter"].expected('one character, such as ";", or tab')
-    return Reading(
-        encoding=encoding,
-        delimiter=delimiter,
-        decimal=entry["decimal"].one_of((".", ",")) if entry["decimal"] else None,
-        percent=entry["percent"].one_of(("fraction", "number")) if entry["percent"] else None,
-        date_format=date_format,
-        origin=entry["origin"].date(),
-        sheet=sheet,
-        member=member,
-        missing=entry["missing"].lines(),
-        skip_lines=tuple(line.whole(least=1) for line in entry["skip_lines"].each()),
-    )
 
 
 def parse_definitions(entry: Entry) -> Definitions:

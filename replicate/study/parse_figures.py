@@ -2,7 +2,7 @@
 
 import math
 
-from replicate.study.model import Figure, Layer, Panel
+from replicate.study.model.figures import Figure, Layer, Panel
 from replicate.study.section import Entry
 
 KINDS = ("series", "scatter", "fit", "residuals", "pooled", "shifts")

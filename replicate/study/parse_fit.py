@@ -6,7 +6,7 @@ from replicate import limits
 from replicate.errors import quote, suggest
 from replicate.expr import Expr, nodes, parse_formula
 from replicate.expr.functions import FUNCTIONS
-from replicate.study.model import Correlation, Derived, FitSpec, Pool
+from replicate.study.model.fit import Correlation, Derived, FitSpec, Pool
 from replicate.study.section import Entry, dependency_order
 
 STATISTICS = ("n_obs", "n_dropped", "resid_se", "resid_df", "r_squared")

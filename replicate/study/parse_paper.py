@@ -1,8 +1,8 @@
-"""The sections that say what the paper printed and concluded."""
+"""The sections that say what the paper printed."""
 
 from replicate.errors import quote
 from replicate.expr import Expr, nodes
-from replicate.study.model import CAVEATS, VERDICTS, Claim, Conclusion, Paper
+from replicate.study.model.paper import CAVEATS, VERDICTS, Claim, Paper
 from replicate.study.section import Entry
 
 _SHARED = ("where", "reason", "caveats", "decimal", "verdict")
@@ -53,12 +53,4 @@ def _claim(name: str, entry: Entry, defaults: Entry) -> Claim:
         recorded=recorded,
         reason=reason.line(""),
         caveats=tuple(each.one_of(CAVEATS) for each in caveats.each()),
-    )
-
-
-def parse_conclusions(entry: Entry) -> tuple[Conclusion, ...]:
-    return tuple(
-        Conclusion(name, item["statement"].line(), item["holds_if"].expr(), item["evidence"].line(""))
-        for name, item in entry.present()
-        if item.only("statement", "holds_if", "evidence")
     )

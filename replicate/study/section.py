@@ -118,6 +118,10 @@ class Entry:
     def optional_expr(self) -> Expr | None:
         return self.expr() if self else None
 
+    def file(self) -> str:
+        """The path of a file that the study reads. Every such path passes through here."""
+        return self.text()
+
     def file_name(self, name: str) -> str:
         """`name`, which will become part of a file's name."""
         if not _FILE_NAME.fullmatch(name):

@@ -5,7 +5,7 @@ parsed once for each distinct value of the overridden keys that it refers to, an
 """
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -14,46 +14,19 @@ from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from replicate.errors import StudyError, quote, suggest
-from replicate.study import parse_checks, parse_data, parse_figures, parse_fit, parse_paper
 from replicate.study.model import Study
 from replicate.study.section import Entry
+from replicate.study.sections import COMPUTING, COMPUTING_KEYS, DESCRIBING, KEYS, check_names
 
 Path = tuple[str, ...]
-Parser = Callable[[Entry], Any]
 
-# Each field of Study: the top-level keys that it reads, and its parser.
-_COMPUTING: dict[str, tuple[Path, Parser]] = {
-    "sources": (("data", "sources"), parse_data.parse_sources),
-    "columns": (("columns",), lambda study: parse_data.parse_definitions(study["columns"])),
-    "window": (("window",), lambda study: parse_data.parse_window(study["window"])),
-    "terms": (("terms",), lambda study: parse_data.parse_definitions(study["terms"])),
-    "fit": (("fit",), lambda study: parse_fit.parse_fit(study["fit"])),
-    "derived": (("derived",), lambda study: parse_fit.parse_derived(study["derived"])),
-    "pool": (("pool",), lambda study: parse_fit.parse_pool(study["pool"])),
-    "correlations": (("correlations",), lambda study: parse_fit.parse_correlations(study["correlations"])),
-    "variants": (("variants",), lambda study: parse_checks.parse_variants(study["variants"])),
-}
-_DESCRIBING: dict[str, tuple[Path, Parser]] = {
-    "title": (("title",), lambda study: study["title"].line()),
-    "paper": (("paper",), lambda study: parse_paper.parse_paper(study["paper"])),
-    "assumptions": (("assumptions",), lambda study: parse_paper.parse_assumptions(study["assumptions"])),
-    "ship": (("ship",), lambda study: study["ship"].lines()),
-    "claims": (("published", "claim_defaults"), parse_paper.parse_claims),
-    "figures": (("figures",), lambda study: parse_figures.parse_figures(study["figures"])),
-    "sweeps": (("sweeps",), lambda study: parse_checks.parse_sweeps(study["sweeps"])),
-    "audit": (("audit",), lambda study: parse_checks.parse_audit(study["audit"])),
-    "conclusions": (("conclusions",), lambda study: parse_paper.parse_conclusions(study["conclusions"])),
-}
-_COMPUTING_KEYS = tuple(key for keys, _ in _COMPUTING.values() for key in keys)
-_DESCRIBING_KEYS = tuple(key for keys, _ in _DESCRIBING.values() for key in keys)
-_KEYS = (*_COMPUTING_KEYS, *_DESCRIBING_KEYS, "choices", "options", "notes", "uses")
 _ABSOLUTE = re.compile(r"\banalysis((?:\.[\w-]+)*)")
 _RELATIVE = re.compile(r"\$\{(?:[\w.]+:)?\s*(\.+)([\w.-]*)")
 
 
 class Template:
     def __init__(self, name: str, raw: Any, path: str = "analysis") -> None:
-        self.name, self.path, self.raw = name, path, Entry(raw, path).only(*_KEYS).value or {}
+        self.name, self.path, self.raw = name, path, Entry(raw, path).only(*KEYS).value or {}
         self._parsed: dict[tuple[Any, ...], Any] = {}
         self._plans: dict[tuple[str, ...], list[tuple[str, list[int]]]] = {}
 
@@ -71,9 +44,9 @@ class Template:
     @cached_property
     def study(self) -> Study:
         entry = Entry(self.config, self.path)
-        fields = {field: parse(entry) for field, (_, parse) in (_COMPUTING | _DESCRIBING).items()}
+        fields = {field: parse(entry) for field, (_, parse) in (COMPUTING | DESCRIBING).items()}
         study = Study(name=self.name, uses={name: used.study for name, used in self.uses.items()}, **fields)
-        _check_names(study, entry)
+        check_names(study, entry)
         return study
 
     def departs_from(self, original: "Template") -> bool:
@@ -84,7 +57,7 @@ class Template:
             return False
 
     def _computation(self) -> dict[str, Any]:
-        own = {key: self.config.get(key) for key in _COMPUTING_KEYS}
+        own = {key: self.config.get(key) for key in COMPUTING_KEYS}
         return own | {"uses": {name: used._computation() for name, used in self.uses.items()}}
 
     def vary(self, overrides: Mapping[str, Any]) -> Study:
@@ -114,7 +87,7 @@ class Template:
 
     def _plan(self, keys: tuple[str, ...]) -> list[tuple[str, list[int]]]:
         """For each section that the keys affect, which of them do."""
-        reads = {field: _reach(self.raw, tops) for field, (tops, _) in _COMPUTING.items()}
+        reads = {field: _reach(self.raw, tops) for field, (tops, _) in COMPUTING.items()}
         if self.uses:
             shared = [("choices", key) for used in self.uses.values() for key in used.raw.get("choices") or {}]
             reads["uses"] = {("uses",), *shared}
@@ -131,7 +104,7 @@ class Template:
         _check_options(raw, self.path)
         if field == "uses":
             return {name: used.study for name, used in _used(raw, self.path).items()}
-        tops, parse = _COMPUTING[field]
+        tops, parse = COMPUTING[field]
         return parse(Entry(_resolve(raw, [top for top in tops if top in raw], self.path), self.path))
 
 
@@ -154,36 +127,6 @@ def _check_options(raw: Mapping[str, Any], path: str) -> None:
     for name, options in entry["options"].present():
         if "${" not in entry["choices"][name].text():
             entry["choices"][name].one_of([option for option, _ in options.items()])
-
-
-def _check_names(study: Study, entry: Entry) -> None:
-    parameters = list(study.fit.parameters)
-    for derived in study.derived:
-        parse_fit.check_free(entry["derived"][derived.name], derived.name, parameters + [d.name for d in study.derived])
-    seen = dict.fromkeys(parameters, "a parameter")
-    sections = {
-        "columns": dict(study.columns),
-        "terms": dict(study.terms),
-        "derived": {d.name: d.value for d in study.derived},
-    }
-    for section, names in sections.items():
-        for name in names:
-            if name in names[name].names:
-                entry[section][name].fail(f"{quote(name)} is defined through itself. Give the new column another name.")
-            if name in seen:
-                entry[section][name].fail(f"{quote(name)} is already {seen[name]}. Rename one.")
-            seen[name] = f"defined under {section}"
-    for name in study.ship:
-        if name not in dict(study.columns):
-            entry["ship"].fail(f"{quote(name)} is not under columns. {suggest(name, dict(study.columns))}")
-    others = [*study.uses, *study.variants]
-    named = [(part.where + ".from", part.analysis, list(study.uses)) for source in study.sources for part in source]
-    named += [(entry["audit"]["holdout"]["data"].path, study.audit.holdout.data, others)]
-    layers = [layer for figure in study.figures for panel in figure.panels for layer in panel.layers]
-    named += [(layer.y.where.removesuffix("y") + "of", layer.of, others) for layer in layers]
-    for where, other, valid in named:
-        if other is not None and other not in valid:
-            raise StudyError(f"{where}: {quote(other)} is not under uses or variants. {suggest(other, valid)}")
 
 
 def _resolve(raw: Mapping[str, Any], tops: list[str], path: str) -> dict[str, Any]:

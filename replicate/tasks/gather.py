@@ -15,7 +15,7 @@ from replicate.errors import DataError, FitError, MissingDataError
 from replicate.report import provenance, terminal
 from replicate.report.dossier import Dossier
 from replicate.runner import Workspace, run
-from replicate.study.model import Sweep
+from replicate.study.model.sweeps import Sweep
 from replicate.study.template import Template
 from replicate.tasks.job import BAD_INPUT, DONE, NOT_AS_RECORDED, Job
 

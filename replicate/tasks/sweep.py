@@ -14,7 +14,7 @@ from replicate.files import staged
 from replicate.report import screens, tables, terminal
 from replicate.report.folder import write_sweep
 from replicate.runner import Workspace
-from replicate.study.model import Sweep
+from replicate.study.model.sweeps import Sweep
 from replicate.study.template import Template
 from replicate.tasks.gather import open_dossier, sweep_rows
 from replicate.tasks.job import Job, Outcome

@@ -12,7 +12,7 @@ import pandas as pd
 
 from replicate import limits
 from replicate.errors import DataError, listing, quote
-from replicate.study.model import Reading
+from replicate.study.model.reading import Reading
 from replicate.text import as_western, tidy
 
 HEAD_ROWS = 200

@@ -11,7 +11,7 @@ from replicate.report.figures import checks, sweeps
 from replicate.report.figures.kinds import KINDS
 from replicate.report.figures.style import Drawing, save
 from replicate.result import Result
-from replicate.study.model import Figure, Panel
+from replicate.study.model.figures import Figure, Panel
 
 __all__ = ["Drawing", "of_audit", "of_claims", "of_curve", "of_result", "save", "sweeps"]
 

@@ -14,7 +14,7 @@ from replicate.fit.rows import as_column
 from replicate.report.figures import style
 from replicate.report.figures.style import COLOURS
 from replicate.result import GroupFit, Result
-from replicate.study.model import Figure, Layer, Panel
+from replicate.study.model.figures import Figure, Layer, Panel
 
 _LINES = {"line": "-", "dashed": "--", "dotted": ":"}
 _MOST_PANELS = 12

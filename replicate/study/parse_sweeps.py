@@ -1,11 +1,10 @@
-"""The sections that test a conclusion: sweeps, variants and the audit."""
+"""The sections that run a study again with other settings: variants and sweeps."""
 
 import math
 from typing import Any
 
 from replicate import days, limits
-from replicate.study.model import AuditSpec, Axis, Holdout, Identity, Outside, Reference, Sweep
-from replicate.study.parse_data import parse_sources
+from replicate.study.model.sweeps import Axis, Sweep
 from replicate.study.section import Entry
 
 
@@ -71,32 +70,3 @@ def _range(entry: Entry) -> list[Any]:
         entry.fail(f"give from, a later to, and a positive step that makes fewer than {limits.STUDY_NODES:,} values.")
     values = [float(f"{first + index * step:.12g}") for index in range(int((last - first) / step + 1e-9) + 1)]
     return [days.to_iso(value) if dated else int(value) if value.is_integer() else value for value in values]
-
-
-def parse_audit(entry: Entry) -> AuditSpec:
-    entry.only("seed", "replicates", "hac_lags", "block", "holdout", "identities", "outside")
-    holdout = entry["holdout"].only("start", "end", "data")
-    return AuditSpec(
-        seed=entry["seed"].whole(1),
-        replicates=entry["replicates"].whole(1000, least=20, most=1_000_000),
-        hac_lags=entry["hac_lags"].whole() if entry["hac_lags"] else None,
-        block=entry["block"].whole(least=1) if entry["block"] else None,
-        holdout=Holdout(holdout["start"].date(), holdout["end"].date(), holdout["data"].line("") or None),
-        identities=tuple(
-            Identity(name, item["left"].expr(), item["right"].expr())
-            for name, item in entry["identities"].present()
-            if item.only("left", "right")
-        ),
-        outside=_outside(entry["outside"]) if entry["outside"] else None,
-    )
-
-
-def _outside(entry: Entry) -> Outside:
-    entry.only("label", "claimed", "percent", "caveat", "references")
-    references = tuple(
-        Reference(name, item["label"].line(name), parse_sources(item), item["value"].expr())
-        for name, item in entry["references"].present()
-        if item.only("label", "data", "sources", "value")
-    )
-    shown = ".3%" if entry["percent"].flag() else ".4g"
-    return Outside(entry["label"].line(), entry["claimed"].expr(), shown, entry["caveat"].line(""), references)

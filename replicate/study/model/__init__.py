@@ -1,0 +1,40 @@
+"""What a study says. docs/studies.md describes each field as a YAML key.
+
+Most of these compare by identity, which makes them cheap cache keys: a `Template` parses each distinct
+section once, so equal sections are the same object.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from replicate.study.model.audit import AuditSpec, Conclusion
+from replicate.study.model.data import Definitions, Source, Window
+from replicate.study.model.figures import Figure
+from replicate.study.model.fit import Correlation, Derived, FitSpec, Pool
+from replicate.study.model.paper import Claim, Paper
+from replicate.study.model.sweeps import Sweep
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    name: str
+    title: str
+    paper: Paper
+    assumptions: tuple[str, ...]
+    sources: tuple[Source, ...]
+    columns: Definitions
+    ship: tuple[str, ...]
+    window: Window
+    terms: Definitions
+    fit: FitSpec
+    derived: tuple[Derived, ...]
+    pool: Pool | None
+    correlations: tuple[Correlation, ...]
+    uses: Mapping[str, "Study"]
+    variants: Mapping[str, Mapping[str, Any]]
+    claims: tuple[Claim, ...]
+    figures: tuple[Figure, ...]
+    sweeps: Mapping[str, Sweep]
+    audit: AuditSpec
+    conclusions: tuple[Conclusion, ...]

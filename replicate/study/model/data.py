@@ -1,0 +1,45 @@
+"""Which rows and columns there are."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from replicate.expr import Expr
+from replicate.study.model.reading import Reading
+
+# Named expressions, ordered so that each comes after those it uses.
+Definitions = tuple[tuple[str, Expr], ...]
+
+
+@dataclass(frozen=True)
+class Part:
+    """One file, or another analysis's series. Parts are equal when their YAML is."""
+
+    recipe: str
+    where: str = field(compare=False)
+    file: str | None = field(compare=False)
+    url: str | None = field(compare=False)
+    pinned: str | None = field(compare=False)
+    analysis: str | None = field(compare=False)
+    checksums: Mapping[str, str] = field(compare=False)
+    date: tuple[str, ...] = field(compare=False)
+    columns: Mapping[str, tuple[Expr, ...]] = field(compare=False)
+    keep: Expr | None = field(compare=False)
+    add_up: bool = field(compare=False)
+    reading: Reading = field(compare=False)
+
+
+# The parts of a source are stacked. Sources are joined on the date.
+Source = tuple[Part, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Window:
+    start: float | None = None
+    end: float | None = None
+    every: int = 1
+    phase: int = 0
+    groups: Mapping[str, "Window"] = field(default_factory=dict)
+
+    @property
+    def needs_dates(self) -> bool:
+        return self.start is not None or self.end is not None or self.every > 1 or bool(self.groups)

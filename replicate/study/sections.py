@@ -1,0 +1,67 @@
+"""The sections of a study, the parser of each, and the checks that span several."""
+
+from collections.abc import Callable
+from typing import Any
+
+from replicate.errors import StudyError, quote, suggest
+from replicate.study import parse_audit, parse_data, parse_figures, parse_fit, parse_paper, parse_sweeps
+from replicate.study.model import Study
+from replicate.study.section import Entry
+
+Parser = Callable[[Entry], Any]
+# Each field of Study: the top-level keys that it reads, and its parser.
+COMPUTING: dict[str, tuple[tuple[str, ...], Parser]] = {
+    "sources": (("data", "sources"), parse_data.parse_sources),
+    "columns": (("columns",), lambda study: parse_data.parse_definitions(study["columns"])),
+    "window": (("window",), lambda study: parse_data.parse_window(study["window"])),
+    "terms": (("terms",), lambda study: parse_data.parse_definitions(study["terms"])),
+    "fit": (("fit",), lambda study: parse_fit.parse_fit(study["fit"])),
+    "derived": (("derived",), lambda study: parse_fit.parse_derived(study["derived"])),
+    "pool": (("pool",), lambda study: parse_fit.parse_pool(study["pool"])),
+    "correlations": (("correlations",), lambda study: parse_fit.parse_correlations(study["correlations"])),
+    "variants": (("variants",), lambda study: parse_sweeps.parse_variants(study["variants"])),
+}
+DESCRIBING: dict[str, tuple[tuple[str, ...], Parser]] = {
+    "title": (("title",), lambda study: study["title"].line()),
+    "paper": (("paper",), lambda study: parse_paper.parse_paper(study["paper"])),
+    "assumptions": (("assumptions",), lambda study: parse_paper.parse_assumptions(study["assumptions"])),
+    "ship": (("ship",), lambda study: study["ship"].lines()),
+    "claims": (("published", "claim_defaults", "tables"), parse_paper.parse_claims),
+    "figures": (("figures",), lambda study: parse_figures.parse_figures(study["figures"])),
+    "sweeps": (("sweeps",), lambda study: parse_sweeps.parse_sweeps(study["sweeps"])),
+    "audit": (("audit",), lambda study: parse_audit.parse_audit(study["audit"])),
+    "conclusions": (("conclusions",), lambda study: parse_audit.parse_conclusions(study["conclusions"])),
+}
+COMPUTING_KEYS = tuple(key for keys, _ in COMPUTING.values() for key in keys)
+DESCRIBING_KEYS = tuple(key for keys, _ in DESCRIBING.values() for key in keys)
+KEYS = (*COMPUTING_KEYS, *DESCRIBING_KEYS, "choices", "options", "notes", "uses")
+
+
+def check_names(study: Study, entry: Entry) -> None:
+    parameters = list(study.fit.parameters)
+    for derived in study.derived:
+        parse_fit.check_free(entry["derived"][derived.name], derived.name, parameters + [d.name for d in study.derived])
+    seen = dict.fromkeys(parameters, "a parameter")
+    sections = {
+        "columns": dict(study.columns),
+        "terms": dict(study.terms),
+        "derived": {d.name: d.value for d in study.derived},
+    }
+    for section, names in sections.items():
+        for name in names:
+            if name in names[name].names:
+                entry[section][name].fail(f"{quote(name)} is defined through itself. Give the new column another name.")
+            if name in seen:
+                entry[section][name].fail(f"{quote(name)} is already {seen[name]}. Rename one.")
+            seen[name] = f"defined under {section}"
+    for name in study.ship:
+        if name not in dict(study.columns):
+            entry["ship"].fail(f"{quote(name)} is not under columns. {suggest(name, dict(study.columns))}")
+    others = [*study.uses, *study.variants]
+    named = [(part.where + ".from", part.analysis, list(study.uses)) for source in study.sources for part in source]
+    named += [(entry["audit"]["holdout"]["data"].path, study.audit.holdout.data, others)]
+    layers = [layer for figure in study.figures for panel in figure.panels for layer in panel.layers]
+    named += [(layer.y.where.removesuffix("y") + "of", layer.of, others) for layer in layers]
+    for where, other, valid in named:
+        if other is not None and other not in valid:
+            raise StudyError(f"{where}: {quote(other)} is not under uses or variants. {suggest(other, valid)}")
