@@ -7,7 +7,8 @@ import signal
 import sys
 import warnings
 
-if __name__ == "__main__":
+
+def start() -> None:
     # Set before NumPy loads. Sweeps share the cores out by process, and one thread adds up in one order.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(100_000)  # imports make many objects, and little garbage
@@ -22,3 +23,7 @@ if __name__ == "__main__":
     status = main()
     gc.freeze()  # spares a last collection on the way out
     sys.exit(status)
+
+
+if __name__ == "__main__":
+    start()

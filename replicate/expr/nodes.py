@@ -49,6 +49,11 @@ def name(value: str) -> Node:
     return _intern("name", (), value)
 
 
+def coefficient(term: str) -> str:
+    """The name in scope of a coefficient, as `coef(term)` finds it: spaces and back-quotes do not count."""
+    return f"coef({''.join(term.replace('`', '').split())})"
+
+
 def call(op: str, *args: Node) -> Node:
     return _intern(op, args, None)
 

@@ -164,11 +164,24 @@ class _Parser:
             return nodes.number(float(token.text))
         if token.kind == "text":
             return self._literal(token.text[1:-1])
+        if token.kind == "name" and token.text == "coef" and self.accept("("):
+            return self._coefficient()
         if token.kind == "name" and self.accept("("):
             return self._call(_SYNONYMS.get(token.text, token.text))
         if token.kind == "name" and token.text in _CONSTANTS:
             return nodes.number(_CONSTANTS[token.text])
         return nodes.name(tidy(token.text))
+
+    def _coefficient(self) -> Node:
+        """`coef(log(x):z)` holds a coefficient's name, which need not be an expression."""
+        start, depth = self.tokens[self.index - 1].position + 1, 1
+        while depth:
+            token = self.peek()
+            if token.kind == "end":
+                self.expect(")")
+            depth += {"(": 1, ")": -1}.get(token.text, 0) if token.kind == "op" else 0
+            self.index += 1
+        return nodes.name(nodes.coefficient(self.text[start : token.position]))
 
     def _literal(self, text: str) -> Node:
         if not days.ISO.fullmatch(text):
