@@ -423,6 +423,132 @@ react1_positives.csv:
   licence: CC0 1.0
   vintage: '2022-06-07'
   content: random-sample daily positives by region; starts later than the swabs, so join on date
+mankiw_1992.dta:
+  size: 7464
+  md5: 0c6af5e2274c69b932857aaf09b124ed
+  sha256: 30aa789e04a7b31be41c00d0bd17bfd5cfa5de6e1d0249ca15164edf6241131b
+  url: https://raw.githubusercontent.com/lachlandeer/snakemake-econ-r/e4964333a4849bfee7b8b0dc80b91ac4e4093dae/src/data/mrw.dta
+  publisher: Mankiw, Romer and Weil (the paper's data); Stata copy in a teaching repository
+  licence: Mirror is MIT. The data themselves state no terms
+  vintage: '1992'
+  content: '121 countries: income, investment, population growth and schooling; n, i and o mark the three samples'
+card_krueger_1994.dat:
+  size: 82410
+  md5: 436a2d59fd175bb44bd3702e8a423457
+  sha256: 04bde0cad5540980f32ce099c6dad369e2f05494698071d8a65b3e1cbe9ca53a
+  url: https://raw.githubusercontent.com/ruyay111/dmldid/c530e141f3ebce497c82b65b982e85e517bf6b9e/njmin/public.dat
+  publisher: David Card and Alan Krueger (njmin archive)
+  licence: None stated, by the mirror or in the authors' read.me
+  vintage: '1994'
+  content: 410 restaurants, 46 columns separated by spaces, no header; a dot is a missing value
+card_krueger_1994_codebook.txt:
+  size: 3822
+  md5: 48c009f62c72df547097f037e179f9bd
+  sha256: 1d801d7bdfa77ad2138d79ead54eef830913a2bdf4861a50ee013b3474e4b52f
+  url: https://raw.githubusercontent.com/ruyay111/dmldid/c530e141f3ebce497c82b65b982e85e517bf6b9e/njmin/codebook
+  publisher: David Card and Alan Krueger (njmin archive)
+  licence: None stated, by the mirror or in the authors' read.me
+  vintage: '1994'
+  content: Names the columns of card_krueger_1994.dat
+reinhart_rogoff_2010.dta:
+  size: 273353
+  md5: 194001fda8e797d583926eb72570bfa8
+  sha256: f2ad69a5e38eba1839daac4bd04138e30960d0c8a08ba8b50daf83fc0aab62d0
+  url: https://raw.githubusercontent.com/andrewj508/HAP-RR-git/b9c34472da97465050780dae5a4dab9ab7c69a63/RR-processed.dta
+  publisher: Herndon, Ash and Pollin, from Reinhart and Rogoff's spreadsheet
+  licence: Mirror is CC0 1.0. The data themselves state no terms
+  vintage: '2013'
+  content: 'Country-years, 1946 to 2009: Country, Year, dRGDP, debtgdp'
+card_1993.dta:
+  size: 469715
+  md5: eff84daf0e06188fa8b5b79ceeb74727
+  sha256: 08a70a6c187c28c150defc8e3f9e6f89fd44cdf34b2aa2ed8cf3d084c78d9171
+  url: https://raw.githubusercontent.com/scunning1975/mixtape/94242c3d870f84148352afa0535f698d9bf9da22/card.dta
+  publisher: David Card (NLS Young Men extract); textbook copy by Scott Cunningham
+  licence: Mirror is MIT. The data themselves state no terms
+  vintage: '1993'
+  content: '3,010 men: wages, schooling and college proximity'
+cheng_hoekstra_2013.dta:
+  size: 505765
+  md5: 74cdb68ac82787294a29a7b197bb5f64
+  sha256: 804633c161827b6c0824f86f239046386d1a8266a866f83bf5ddb2aa762a5f29
+  url: https://raw.githubusercontent.com/scunning1975/mixtape/94242c3d870f84148352afa0535f698d9bf9da22/castle.dta
+  publisher: Cheng and Hoekstra; textbook copy with added columns
+  licence: Mirror is MIT. The data themselves state no terms
+  vintage: '2013'
+  content: '50 states, 2000 to 2010: homicide, castle doctrine laws and controls'
+santos_silva_2006.dta:
+  size: 2140082
+  md5: fbca1e2eeb7420d6c14fbe57a6f9eaae
+  sha256: a5382105ac7b19f4543828505208440df5e0cc1342a80c0fd2ab4a839c638bd5
+  url: https://raw.githubusercontent.com/pachadotdev/log-of-gravity/1f4b75f5b7da344ca59896d2a62bfcb7118481fb/regressors/Log%20of%20Gravity.dta
+  publisher: Santos Silva and Tenreyro (regressors.zip)
+  licence: Mirror is CC BY 4.0. The data themselves state no terms
+  vintage: '2006'
+  content: Trade between pairs of 136 countries in 1990
+dalal_1989.csv:
+  size: 538
+  md5: 3513502f0b746fed7acb69cff6c39508
+  sha256: c29dcf54f646146b86fd7eb4c31871edcd43c99a2bff084d3a9bfdeee774b934
+  url: https://raw.githubusercontent.com/vincentarelbundock/Rdatasets/1dcc2bf5f955cc1224a3e1307256e1fe86b68dae/csv/vcd/SpaceShuttle.csv
+  publisher: Dalal et al. 1989, through the R package vcd
+  licence: 'Mirror: GPL-3 for its code; its README says the licence of the data could not be established'
+  vintage: '1989'
+  content: '24 shuttle flights: temperature and damaged O-rings out of six'
+cox_1972.csv:
+  size: 719
+  md5: 9035abe1c8a21770e9b9e19d483ea195
+  sha256: b6dc0c39f7eeec171950104432525393af3950d3f2d802439f63195c2147d8a2
+  url: https://raw.githubusercontent.com/vincentarelbundock/Rdatasets/1dcc2bf5f955cc1224a3e1307256e1fe86b68dae/csv/MASS/gehan.csv
+  publisher: Freireich et al. 1963 / Gehan 1965, through the R package MASS
+  licence: 'Mirror: GPL-3 for its code; its README says the licence of the data could not be established'
+  vintage: '1965'
+  content: 42 remission times, with censoring and treatment
+bates_2015.rda:
+  size: 1595
+  md5: 3eb17ae1551f7a264c4214460041908c
+  sha256: 65acebb1584c681b0181906744864de8388c7e6ef6052733db7991e18e82a621
+  url: https://raw.githubusercontent.com/lme4/lme4/32b5bfdc7cc53ef87b241be501e30ccada7ce817/data/sleepstudy.rda
+  publisher: Belenky et al. 2003, in lme4
+  licence: GPL (>= 2) (package DESCRIPTION)
+  vintage: '2003'
+  content: '18 subjects on 10 days: reaction times'
+jung_2014.xlsx:
+  size: 175030
+  md5: abc5409269e7b95e02c98c5b7371c925
+  sha256: 231f3b49787df39199756b497d034d1786935af29cb602bb20309d6889662369
+  url: https://raw.githubusercontent.com/mverseanalysis/mverse/022d3236c87bf569e016102c2fbd33a6b6fb491d/data-raw/pnas.1402786111.sd01.xlsx
+  publisher: Jung et al., PNAS Dataset S1 (copy in the mverse R package)
+  licence: None stated in the workbook; the mirror package is GPL (>= 3)
+  vintage: '2014-05-28'
+  content: 'Seven sheets: 92 hurricanes, with notes beneath, and six experiments'
+simonsohn_2020.csv:
+  size: 6164
+  md5: d5c3e0631a190e9c4c19f7e1e4cedc26
+  sha256: 6aef9e666f45c9cceb0a99bf8836516fb81b3961aa2458912534b094977a7c2b
+  url: https://raw.githubusercontent.com/behavioral-data/BLADE/6118fa8d5007b91aa8c91c518182db82446a4547/blade_bench/datasets/hurricane/data.csv
+  publisher: Simonsohn, Simmons and Nelson (OSF 9rvps), as CSV in the BLADE benchmark
+  licence: ODC-By 1.0 (stated by the mirror for its data)
+  vintage: '2020'
+  content: '94 hurricanes: deaths, damage, intensity and ratings of the names'
+besiroglu_2024.csv:
+  size: 23224
+  md5: 0e6c634f7ff189463f2638cb60fc32ab
+  sha256: 193478df4e90f040016431996c45682659306840ecdadf83cfb9cd5ca0aa1b30
+  url: https://raw.githubusercontent.com/epoch-research/analyzing-chinchilla/92258837425e1b5f2851d624287f0120583a3d0e/data/svg_extracted_data.csv
+  publisher: Epoch AI, digitised from Figure 4 of Hoffmann et al. 2022
+  licence: None stated (no licence file)
+  vintage: '2024'
+  content: '245 training runs read off a figure: model size, compute and loss'
+phe_excess_deaths_2021-05-07.xlsx:
+  size: 96121
+  md5: 033b20b61ceb24cc2b019f938fe90140
+  sha256: 94c0fd8fbdac4eb5828800142289e6a3a80cb3b73a224757583026120275a15d
+  url: https://raw.githubusercontent.com/TheEconomist/covid-19-wuhan-excess-deaths/df099a8cb5f24823aba99a62a9dd7936d5952217/source-data/uk_excess_deaths.xlsx
+  publisher: Public Health England, excess mortality in England
+  licence: Not stated in the file; the mirror is MIT
+  vintage: '2021-05-07'
+  content: 'Rows with Chart_Name "Region": weekly excess deaths in the nine regions, 27 March 2020 to 7 May 2021'
 phe_positivity_2021-05-06.csv:
   size: 3264
   md5: 2b3e95e4c90cbf8d23f38a909a2b0e25
