@@ -1,12 +1,17 @@
-"""The figures section."""
+"""The sections that say how results are shown: figures and labels."""
 
 import math
 
 from replicate.study.model.figures import Figure, Layer, Panel
+from replicate.study.model.labels import Labels, bare
 from replicate.study.section import Entry
 
 KINDS = ("series", "scatter", "fit", "residuals", "pooled", "shifts")
 _PANEL_KEYS = ("layers", "y_label", "log_y", "percent", "y_range")
+
+
+def parse_labels(entry: Entry) -> Labels:
+    return Labels({bare(name): words.line() for name, words in entry.present()})
 
 
 def parse_figures(entry: Entry) -> tuple[Figure, ...]:
@@ -14,7 +19,7 @@ def parse_figures(entry: Entry) -> tuple[Figure, ...]:
 
 
 def _figure(name: str, entry: Entry) -> Figure:
-    entry.only("kind", "title", "x", "x_label", "end", "split_groups", "panels", *_PANEL_KEYS)
+    entry.only("kind", "title", "x", "x_label", "end", "split_groups", "findings", "panels", *_PANEL_KEYS)
     kind = entry["kind"].one_of(KINDS)
     panels = [panel.only(*_PANEL_KEYS) for panel in entry["panels"].each()] or [entry]
     if kind in ("series", "scatter"):
@@ -30,6 +35,7 @@ def _figure(name: str, entry: Entry) -> Figure:
         x_label=entry["x_label"].line(""),
         end=entry["end"].date(),
         split_groups=entry["split_groups"].flag(),
+        in_findings=entry["findings"].flag() if entry["findings"] else None,
     )
 
 

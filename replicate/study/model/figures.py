@@ -34,3 +34,4 @@ class Figure:
     x_label: str = ""
     end: float | None = None
     split_groups: bool = False
+    in_findings: bool | None = None
