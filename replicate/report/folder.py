@@ -8,9 +8,12 @@ import pandas as pd
 
 from replicate.audit.curve import Curve, with_overrides
 from replicate.claims.verdicts import Judgement
-from replicate.report import tables
+from replicate.report.content import comparison
+from replicate.report.csv import write_csv
 from replicate.report.dossier import Dossier
-from replicate.report.stored import describe, rounded, write_json
+from replicate.report.json import describe, rounded, write_json
+from replicate.report.latex import latex_table
+from replicate.report.markdown import markdown_table
 from replicate.result import Result
 
 
@@ -29,13 +32,13 @@ def write_run(dossier: Dossier, folder: Path, formats: Sequence[str]) -> None:
 
 def _write_tables(result: Result, folder: Path) -> None:
     claims = [asdict(claim) | {"caveats": "; ".join(claim.caveats)} for claim in result.claims]
-    tables.write_csv(
+    write_csv(
         folder / "claims.csv", pd.DataFrame(claims, columns=[each.name for each in fields(Judgement)], dtype=object)
     )
-    tables.write_csv(folder / "series.csv", result.computation.series)
-    rows = tables.comparison_rows(result.claims)
-    (folder / "claims.md").write_bytes(tables.markdown_table(tables.COMPARISON, rows).encode())
-    (folder / "claims.tex").write_bytes(tables.latex_table(tables.COMPARISON, rows).encode())
+    write_csv(folder / "series.csv", result.computation.series)
+    rows = comparison.comparison_rows(result.claims)
+    (folder / "claims.md").write_bytes(markdown_table(comparison.COMPARISON, rows).encode())
+    (folder / "claims.tex").write_bytes(latex_table(comparison.COMPARISON, rows).encode())
     shifts = [
         pd.DataFrame(
             {
@@ -51,11 +54,11 @@ def _write_tables(result: Result, folder: Path) -> None:
         for each in found.shifts
     ]
     if shifts:
-        tables.write_csv(folder / "shifts.csv", pd.concat(shifts))
+        write_csv(folder / "shifts.csv", pd.concat(shifts))
 
 
 def write_sweep(dossier: Dossier, curve: Curve, folder: Path, formats: Sequence[str]) -> None:
-    tables.write_csv(folder / "sweep.csv", with_overrides(curve.sweep, curve.rows))
+    write_csv(folder / "sweep.csv", with_overrides(curve.sweep, curve.rows))
     write_json(folder / "sweep.json", {key: value for key, value in describe(dossier).items() if key in _SWEEP_KEYS})
     if formats:
         from replicate.report import figures

@@ -8,7 +8,8 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from replicate import days
-from replicate.report import figures, provenance, tables, views
+from replicate.report import figures, provenance
+from replicate.report.content import comparison, estimates, intervals
 from replicate.report.dossier import Dossier
 
 _SCREEN_DPI = 130
@@ -40,8 +41,9 @@ def render_report(dossiers: Sequence[Dossier]) -> str:
         dossiers=dossiers,
         images=_images,
         figures=figures,
-        tables=tables,
-        views=views,
+        comparison=comparison,
+        estimates=estimates,
+        intervals=intervals,
         signs=_SIGNS,
         iso=days.to_iso,
         versions=provenance.versions(),

@@ -1,12 +1,25 @@
 """Summaries in Markdown: the gate's, and the findings that outputs/findings/ keeps."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
 
-from replicate.report import tables, views
+from replicate.report.content import comparison, estimates
 from replicate.report.dossier import Dossier
-from replicate.report.tables import escape_markdown, markdown_table
 
+_MARKDOWN = re.compile(r"[\\`*\[\]|~$#]|(?<![0-9A-Za-z])_|_(?![0-9A-Za-z])")
+_HTML = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
 CHECK = ("Analysis", "Gate", "Claims")
+
+
+def escape_markdown(text: str) -> str:
+    return _MARKDOWN.sub(lambda found: "\\" + found[0], " ".join(text.split())).translate(_HTML)
+
+
+def markdown_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
+    lines = [[escape_markdown(str(cell)) for cell in row] for row in (header, *rows)]
+    lines.insert(1, ["---"] * len(header))
+    return "".join(f"| {' | '.join(line)} |\n" for line in lines)
 
 
 def check_summary(rows: Sequence[tuple[str, str, str]], problems: Sequence[str]) -> str:
@@ -16,7 +29,7 @@ def check_summary(rows: Sequence[tuple[str, str, str]], problems: Sequence[str])
 
 def scoreboard(dossiers: Sequence[Dossier]) -> str:
     rows = [
-        (each.study.name, each.reproduces, tables.count_text(each.result.counts) if each.result else "", each.holds)
+        (each.study.name, each.reproduces, comparison.count_text(each.result.counts) if each.result else "", each.holds)
         for each in dossiers
     ]
     return markdown_table(("Analysis", "Numbers that reproduce", "Verdicts", "Conclusions"), rows)
@@ -40,11 +53,11 @@ def _section(dossier: Dossier, pictures: Sequence[tuple[str, str]]) -> Iterator[
     if result is None:
         yield f"Not run: {escape_markdown(str(dossier.not_run))}\n"
         return
-    yield f"{escape_markdown(views.fit_line(result))}.\n"
-    headline = set(views.parameter_names(result))
+    yield f"{escape_markdown(estimates.fit_line(result))}.\n"
+    headline = set(estimates.parameter_names(result))
     claims = [each for each in result.claims if each.id in headline or each.reason or len(result.claims) <= 8]
     if claims:
-        yield markdown_table(tables.COMPARISON, tables.comparison_rows(claims))
+        yield markdown_table(comparison.COMPARISON, comparison.comparison_rows(claims))
     reasons: dict[str, list[str]] = {}
     for claim in claims:
         reasons.setdefault(claim.reason, []).append(claim.id)

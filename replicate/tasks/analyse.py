@@ -4,9 +4,11 @@ from replicate import runner
 from replicate.claims.verdicts import published_values
 from replicate.errors import listing
 from replicate.files import staged
-from replicate.report import screens, terminal, views
+from replicate.report import terminal
+from replicate.report.content import estimates
 from replicate.report.dossier import Dossier
 from replicate.report.folder import write_run
+from replicate.report.terminal.run import show_audit, show_run
 from replicate.tasks.gather import gather, open_dossier, status_of
 from replicate.tasks.job import BAD_INPUT, Job, Outcome
 
@@ -18,7 +20,7 @@ def run(job: Job) -> Outcome:
     dossier.result = runner.run(template, exploration=dossier.exploration)
     with staged(job.folder) as scratch:
         write_run(dossier, scratch, job.formats)
-    screens.show_run(dossier, dossier.result)
+    show_run(dossier, dossier.result)
     terminal.written(job.folder)
     return _outcome(dossier)
 
@@ -31,7 +33,7 @@ def audit(job: Job) -> Outcome:
     if writes:
         with staged(job.folder) as scratch:
             write_run(dossier, scratch, job.formats)
-    screens.show_audit(dossier)
+    show_audit(dossier)
     if writes:
         terminal.written(job.folder)
     return _outcome(dossier)
@@ -47,6 +49,6 @@ def _outcome(dossier: Dossier) -> Outcome:
         error=f"{listing(failures)} could not be fitted; the other groups' results are written." if failures else "",
         values=dossier.values,
         counts=result.counts,
-        parameters=tuple(views.parameter_names(result)),
+        parameters=tuple(estimates.parameter_names(result)),
         published=published_values(result.study.claims),
     )

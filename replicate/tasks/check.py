@@ -2,7 +2,8 @@
 
 from replicate.errors import ReplicateError
 from replicate.files import staged
-from replicate.report import markdown, tables, terminal
+from replicate.report import markdown, terminal
+from replicate.report.content import comparison
 from replicate.report.folder import write_run
 from replicate.runner import Workspace, run
 from replicate.tasks.gather import open_dossier, status_of
@@ -29,7 +30,7 @@ def check(job: Job) -> Outcome:
             write_run(dossier, scratch / name, formats=())
             statuses.append(status_of(dossier))
             origin = "" if result.computation.table.origin == "sources" else " (shipped table)"
-            rows.append((name, _GATE[statuses[-1]] + origin, tables.count_text(result.counts)))
+            rows.append((name, _GATE[statuses[-1]] + origin, comparison.count_text(result.counts)))
             problems += [f"{name}: {message}" for message in result.computation.failures.values()]
             problems += [f"{name}: {notice}" for notice in result.computation.table.notices]
             problems += [

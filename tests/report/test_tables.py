@@ -4,7 +4,9 @@ import csv
 
 import pytest
 
-from replicate.report.tables import escape_markdown, inert, latex_table
+from replicate.report.csv import inert
+from replicate.report.latex import latex_table
+from replicate.report.markdown import escape_markdown
 from support import MODEL, enzyme_csv
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sized
 from functools import partial
 
 from replicate.audit.curve import Curve
-from replicate.report import views
+from replicate.report.content import intervals
 from replicate.report.dossier import Dossier
 from replicate.report.figures import checks, sweeps
 from replicate.report.figures.kinds import KINDS
@@ -44,7 +44,7 @@ def of_audit(dossier: Dossier) -> list[Drawing]:
     if audit is None or result is None:
         return []
     found = []
-    if names := views.audited_names(dossier):
+    if names := intervals.audited_names(dossier):
         found.append(
             Drawing(
                 "audit_intervals",

@@ -10,9 +10,9 @@ from replicate.audit.coverage import METHODS
 from replicate.audit.holdout import Forecast
 from replicate.audit.intervals import autocorrelation
 from replicate.claims.verdicts import CLOSE_AS_A_SHARE, CLOSE_IN_STANDARD_ERRORS, Judgement
+from replicate.report.content.intervals import interval_ends
 from replicate.report.figures import style
 from replicate.report.figures.style import COLOURS
-from replicate.report.views import interval_ends
 from replicate.result import Result, Values
 
 MOST_INTERVALS = 8
