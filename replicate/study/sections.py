@@ -24,6 +24,7 @@ COMPUTING: dict[str, tuple[tuple[str, ...], Parser]] = {
 DESCRIBING: dict[str, tuple[tuple[str, ...], Parser]] = {
     "title": (("title",), lambda study: study["title"].line()),
     "paper": (("paper",), lambda study: parse_paper.parse_paper(study["paper"])),
+    "labels": (("labels",), lambda study: parse_figures.parse_labels(study["labels"])),
     "assumptions": (("assumptions",), lambda study: parse_paper.parse_assumptions(study["assumptions"])),
     "ship": (("ship",), lambda study: study["ship"].lines()),
     "claims": (("published", "claim_defaults", "tables"), parse_paper.parse_claims),

@@ -12,6 +12,7 @@ from replicate.study.model.audit import AuditSpec, Conclusion
 from replicate.study.model.data import Definitions, Source, Window
 from replicate.study.model.figures import Figure
 from replicate.study.model.fit import Correlation, Derived, FitSpec, Pool
+from replicate.study.model.labels import Labels
 from replicate.study.model.paper import Claim, Paper
 from replicate.study.model.sweeps import Sweep
 
@@ -21,6 +22,7 @@ class Study:
     name: str
     title: str
     paper: Paper
+    labels: Labels
     assumptions: tuple[str, ...]
     sources: tuple[Source, ...]
     columns: Definitions
