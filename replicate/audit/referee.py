@@ -63,7 +63,7 @@ def audit(template: Template, result: Result, workspace: Workspace, curves: Mapp
     }
     unavailable = (study.sweeps.keys() - curves.keys()) | (study.variants.keys() - others.keys())
     lenient = result.exploration or not complete or bool(computation.failures)
-    found.conclusions = [weigh(each, scope, unavailable, lenient) for each in study.conclusions]
+    found.conclusions = [weigh(each, scope, curves, unavailable, lenient) for each in study.conclusions]
     return found
 
 

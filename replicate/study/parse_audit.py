@@ -1,25 +1,65 @@
 """The sections that test a conclusion: audit and conclusions."""
 
-from replicate.study.model.audit import AuditSpec, Conclusion, Holdout, Identity, Outside, Reference
+from replicate.expr import Expr
+from replicate.study.model.audit import AuditSpec, Conclusion, Holdout, Identity, Outside, Reference, Rival
 from replicate.study.parse_data import parse_sources
 from replicate.study.section import Entry
 
+_MAX_FAILED = 0.05
+
 
 def parse_audit(entry: Entry) -> AuditSpec:
-    entry.only("seed", "replicates", "hac_lags", "block", "holdout", "identities", "outside")
-    holdout = entry["holdout"].only("start", "end", "data")
+    entry.only(
+        "seed", "replicates", "time", "cluster", "hac_lags", "block", "holdout", "identities", "outside", "rivals"
+    )
+    unordered = entry["time"].value is False
+    time = None if unordered else _time(entry["time"])
+    holdout = _holdout(entry["holdout"], dated=time is None)
+    if unordered and holdout.in_time:
+        entry["holdout"].fail("a start or an end needs rows in time order. Remove them, or remove `time: false`.")
     return AuditSpec(
         seed=entry["seed"].whole(1),
         replicates=entry["replicates"].whole(1000, least=20, most=1_000_000),
+        time=time,
+        unordered=unordered,
+        cluster=entry["cluster"].line("") or None,
         hac_lags=entry["hac_lags"].whole() if entry["hac_lags"] else None,
         block=entry["block"].whole(least=1) if entry["block"] else None,
-        holdout=Holdout(holdout["start"].date(), holdout["end"].date(), holdout["data"].line("") or None),
+        holdout=holdout,
         identities=tuple(
             Identity(name, item["left"].expr(), item["right"].expr())
             for name, item in entry["identities"].present()
             if item.only("left", "right")
         ),
         outside=_outside(entry["outside"]) if entry["outside"] else None,
+        rivals=_rivals(entry["rivals"]),
+    )
+
+
+def _time(entry: Entry) -> Expr | None:
+    if entry.value is True:
+        entry.expected("the column that orders the rows, such as year, or false")
+    return entry.optional_expr()
+
+
+def _holdout(entry: Entry, dated: bool) -> Holdout:
+    def moment(end: Entry) -> float | None:
+        if not end:
+            return None
+        return end.date() if dated or "-" in end.text()[1:] else end.number()
+
+    entry.only("start", "end", "data", "folds")
+    folds = entry["folds"].whole(5, least=2, most=100)
+    return Holdout(moment(entry["start"]), moment(entry["end"]), entry["data"].line("") or None, folds)
+
+
+def _rivals(entry: Entry) -> tuple[Rival, ...]:
+    if not entry.is_mapping:
+        return tuple(Rival(item.line(), item.line(), None, (), item.path) for item in entry.each())
+    return tuple(
+        Rival(name, item["label"].line(name), item["both"].line("") or None, item["estimates"].lines(), item.path)
+        for name, item in entry.present()
+        if item.only("label", "both", "estimates")
     )
 
 
@@ -35,8 +75,19 @@ def _outside(entry: Entry) -> Outside:
 
 
 def parse_conclusions(entry: Entry) -> tuple[Conclusion, ...]:
-    return tuple(
-        Conclusion(name, item["statement"].line(), item["holds_if"].expr(), item["evidence"].line(""))
-        for name, item in entry.present()
-        if item.only("statement", "holds_if", "evidence")
+    return tuple(_conclusion(name, item) for name, item in entry.present())
+
+
+def _conclusion(name: str, entry: Entry) -> Conclusion:
+    entry.only("statement", "holds_if", "fails_if", "max_failed", "evidence")
+    max_failed = entry["max_failed"].number(_MAX_FAILED)
+    if not 0 <= max_failed <= 1:
+        entry["max_failed"].expected("a share from 0 to 1, such as 0.1")
+    return Conclusion(
+        name=name,
+        statement=entry["statement"].line(),
+        holds_if=entry["holds_if"].expr(),
+        fails_if=entry["fails_if"].optional_expr(),
+        max_failed=max_failed,
+        evidence=entry["evidence"].line(""),
     )
