@@ -1,56 +1,95 @@
 """The pooled R-squared of series that have the same trends, but no link."""
 
-from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import replace
+from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
-from replicate.data.store import upstream_values
-from replicate.errors import FitError
-from replicate.result import Computation
-from replicate.runner import fit_group, pool
+from replicate.audit.null_refits import Columns, Points, scaled_points
+from replicate.result import Computation, GroupFit
+from replicate.study.model import Study
+
+_CELLS = 500_000  # of one batch of one column
 
 
-def surrogates(time: np.ndarray, values: np.ndarray, random: np.random.Generator) -> Callable[[], np.ndarray]:
-    """Each draw keeps the straight-line trend, and the spread and autocorrelation about it, with new random phases."""
+@dataclass(frozen=True, eq=False)
+class Null:
+    """For each draw: its pooled R-squared (NaN if none), and whether it lost a group that the real pool has."""
+
+    r_squared: np.ndarray
+    incomplete: np.ndarray
+
+    @property
+    def sample(self) -> np.ndarray:
+        return self.r_squared[np.isfinite(self.r_squared)]
+
+    def values(self, observed: float | None) -> dict[str, float]:
+        sample, found = self.sample, dict.fromkeys(("q05", "median", "q95", "p"), np.nan)
+        if sample.size and observed is not None:
+            share = (1 + np.sum(sample >= observed)) / (1 + sample.size)
+            found = dict(zip(found, map(float, [*np.quantile(sample, (0.05, 0.5, 0.95)), share]), strict=True))
+        found |= {"n": len(self.r_squared), "n_incomplete": int(self.incomplete.sum())}
+        found["n_empty"] = len(self.r_squared) - sample.size
+        return {f"pooled_null_{name}": value for name, value in found.items()}
+
+
+def surrogates(time: np.ndarray, values: np.ndarray, draws: int, random: np.random.Generator) -> np.ndarray:
+    """A line a draw, with the same straight-line trend and the same spread about it, but new Fourier phases.
+
+    New phases bring a slope of their own, so each draw is detrended again and scaled back up.
+    """
     centred = time - time.mean()
-    trend = values.mean() + centred * (centred @ values / (centred @ centred or 1.0))
-    spectrum = np.fft.rfft(values - trend)
 
-    def draw() -> np.ndarray:
-        turns = np.exp(2j * np.pi * random.random(len(spectrum)))
-        if len(values) % 2 == 0:
-            turns[-1] = np.sign(turns[-1].real)  # the highest frequency has a sign, but no phase
-        return trend + np.fft.irfft(spectrum * turns, len(values))
+    def detrended(series: np.ndarray) -> np.ndarray:
+        slopes = series @ centred / (centred @ centred or 1.0)
+        return np.asarray(series - series.mean(axis=-1, keepdims=True) - np.multiply.outer(slopes, centred))
 
-    return draw
+    wiggle = detrended(values)
+    spectrum = np.fft.rfft(wiggle)
+    turns = np.exp(2j * np.pi * random.random((draws, len(spectrum))))
+    if len(values) % 2 == 0:
+        turns[:, -1] = np.sign(turns[:, -1].real)  # the highest frequency has a sign, but no phase
+    drawn = detrended(np.fft.irfft(spectrum * turns, len(values)))
+    sizes = np.linalg.norm(drawn, axis=1, keepdims=True)
+    return np.asarray(values - wiggle + drawn * np.linalg.norm(wiggle) / np.where(sizes > 0, sizes, 1))
 
 
-def pooled_null(computation: Computation, replicates: int, random: np.random.Generator) -> np.ndarray:
+def pooled_null(computation: Computation, replicates: int, random: np.random.Generator) -> Null:
     """Every column that the fit reads is drawn independently; then each group is refitted, rescaled and pooled."""
-    study, constants = computation.study, upstream_values(computation.upstream)
-    read = {name for expr in (study.fit.response, study.fit.model, *dict(study.terms).values()) for name in expr.names}
-    draws = {}
-    for group, found in computation.groups.items():
-        columns, index = found.fit.rows.frame.columns, found.fit.rows.index
-        time = columns["date"][index] if "date" in columns else index.astype(float)
-        numeric = [
-            name for name in sorted(read - {"date"}) if np.ndim(columns.get(name, 0)) and columns[name].dtype == float
-        ]
-        draws[group] = {name: surrogates(time, columns[name][index], random) for name in numeric}
-    found_values = []
-    for _ in range(replicates):
-        groups = {}
+    assert computation.pooled is not None
+    batch = max(1, _CELLS // sum(len(found.fit.rows.index) for found in computation.groups.values()))
+    r_squared, incomplete = [], []
+    for done in range(0, replicates, batch):
+        draws, points = min(batch, replicates - done), {}
         for group, found in computation.groups.items():
-            frame, drawn = found.fit.rows.frame, {}
-            for name, draw in draws[group].items():
-                drawn[name] = frame.columns[name].copy()
-                drawn[name][found.fit.rows.index] = draw()
-            with suppress(FitError):
-                groups[group] = fit_group(
-                    study, group, replace(frame, columns={**frame.columns, **drawn}), constants, frozenset()
-                )
-        pooled = pool(study, groups)
-        found_values.append(pooled.values["pooled_r_squared"] if pooled else np.nan)
-    return np.array(found_values)[np.isfinite(found_values)]
+            drawn = _draw(computation.study, found, draws, random)
+            points[group] = scaled_points(computation, group, drawn, draws)
+        pooled = {group: np.isfinite(x + y).all(axis=1) for group, (x, y) in points.items()}
+        r_squared.append(_r_squared(points, pooled))
+        incomplete.append(~np.all([np.ones(draws, bool), *(pooled[each] for each in computation.pooled.points)], 0))
+    return Null(np.concatenate(r_squared), np.concatenate(incomplete))
+
+
+def _draw(study: Study, found: GroupFit, draws: int, random: np.random.Generator) -> Columns:
+    """On the fitted rows only."""
+    rows = found.fit.rows
+    columns, index = rows.frame.columns, rows.index
+    time = columns["date"][index] if "date" in columns else index.astype(float)
+    order = np.argsort(time, kind="stable")
+    read = {name for expr in (study.fit.response, study.fit.model, *dict(study.terms).values()) for name in expr.names}
+    numeric = [
+        name for name in sorted(read - {"date"}) if np.ndim(columns.get(name, 0)) and columns[name].dtype == float
+    ]
+    back = np.argsort(order)
+    return {name: surrogates(time[order], columns[name][index[order]], draws, random)[:, back] for name in numeric}
+
+
+def _r_squared(points: Mapping[str, Points], pooled: Mapping[str, np.ndarray]) -> np.ndarray:
+    kept = np.hstack([np.broadcast_to(pooled[group][:, None], x.shape) for group, (x, _) in points.items()])
+    count, centred = kept.sum(axis=1, keepdims=True), []
+    with np.errstate(all="ignore"):
+        for axis in (0, 1):
+            values = np.where(kept, np.hstack([each[axis] for each in points.values()]), 0)
+            centred.append(kept * (values - values.sum(axis=1, keepdims=True) / count))
+        x, y = centred
+        return np.where(count[:, 0] >= 3, np.vecdot(x, y) ** 2 / (np.vecdot(x, x) * np.vecdot(y, y)), np.nan)

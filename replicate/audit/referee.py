@@ -121,16 +121,12 @@ def _holdout(computation: Computation, others: Mapping[str, Computation], found:
 def _null(computation: Computation, found: Audit) -> None:
     if computation.pooled is None:
         return
-    observed = computation.values["pooled_r_squared"]
-    sample = pooled_null(computation, computation.study.audit.replicates // 2, _random(computation, "null"))
-    values = dict.fromkeys(("q05", "median", "q95", "p"), math.nan)
-    if sample.size and observed is not None:
-        found.null = sample
-        share = (1 + np.sum(sample >= observed)) / (1 + sample.size)
-        values = dict(zip(values, map(float, [*np.quantile(sample, (0.05, 0.5, 0.95)), share]), strict=True))
-    else:
+    null = pooled_null(computation, computation.study.audit.replicates // 2, _random(computation, "null"))
+    found.add(null.values(computation.values["pooled_r_squared"]))
+    if found.values["pooled_null_p"] is None:
         found.warnings.append("no null for the pooled R-squared: too few groups could be pooled.")
-    found.add({f"pooled_null_{name}": value for name, value in values.items()})
+    else:
+        found.null = null.sample
 
 
 def _outside(result: Result, scope: Mapping[str, object], workspace: Workspace, found: Audit) -> None:

@@ -82,6 +82,13 @@ def on_null(values: Mapping[str, float | None]) -> Iterator[str]:
             f"Series with the same trends but no link give a pooled R² of {low:.2f} to {high:.2f} (5th to 95th "
             f"percentile). The observed {own:.3f} has a p value of {share:.3f} against them."
         )
+    if values.get("pooled_null_n_incomplete"):
+        draws, incomplete, empty = (values[f"pooled_null_{name}"] for name in ("n", "n_incomplete", "n_empty"))
+        yield (
+            f"In {incomplete:,.0f} of the null's {draws:,.0f} draws, a group that the study pools failed its fit or "
+            "the pool's rule, and the other groups were pooled without it."
+            + (f" In {empty:,.0f} of them nothing was left to pool; the p value rests on the others." if empty else "")
+        )
 
 
 def on_consistency(checks: Sequence[Check]) -> Iterator[str]:
