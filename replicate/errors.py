@@ -25,8 +25,8 @@ class FitError(ReplicateError):
 
 
 def suggest(name: object, valid: Iterable[object]) -> str:
-    """A sentence that offers the nearest valid name, or lists the first few."""
-    names = list(dict.fromkeys(str(each) for each in valid if not str(each).startswith(".")))
+    """A sentence that offers the nearest valid name, or lists the first few. It never offers `name` itself."""
+    names = [each for each in dict.fromkeys(map(str, valid)) if not each.startswith(".") and each != str(name)]
     folded = {each.casefold(): each for each in names}
     nearest = get_close_matches(str(name)[:200].casefold(), folded, n=1, cutoff=0.6)
     if nearest:

@@ -15,10 +15,16 @@ from replicate.study.parse_fit import CALENDAR_NAMES, ROW_NAMES, STATISTICS, SUF
 
 @dataclass(frozen=True)
 class Needs:
-    """`wanted` are the source columns, `text` those of them that hold text; `by` and `labels` make the groups."""
+    """`wanted` are the source columns, and `by` and `labels` make the groups.
+
+    Of the wanted, `text` are read as text, `either` as whatever the file holds, and the rest as numbers. Those in
+    `optional` are read only from a column of exactly that name, and are not missed if there is none.
+    """
 
     wanted: frozenset[str]
     text: frozenset[str] = frozenset()
+    either: frozenset[str] = frozenset()
+    optional: frozenset[str] = frozenset()
     by: str | None = None
     labels: tuple[tuple[str, str], ...] = ()
     groups: tuple[str, ...] | None = None

@@ -90,7 +90,8 @@ class Store:
     def _extract(self, part: Part, needs: Needs, upstream: Mapping[str, Upstream]) -> Extract:
         if part.analysis:
             return extract_series(part, needs, upstream[part.analysis].series)
-        key = (part, needs.wanted.intersection(part.columns) if part.columns else needs.wanted, needs.text, needs.dated)
+        wanted = needs.wanted.intersection(part.columns) if part.columns else needs.wanted
+        key = (part, wanted, needs.text & wanted, needs.either & wanted, needs.optional & wanted, needs.dated)
         if key not in self._extracts:
             self._extracts[key] = extract_file(part, needs, self.folder)
         return self._extracts[key]

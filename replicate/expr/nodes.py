@@ -1,6 +1,6 @@
 """The syntax tree."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -70,6 +70,14 @@ def walk(*roots: Node) -> Iterator[Node]:
             seen.add(node)
             stack.append((node, True))
             stack.extend((arg, False) for arg in reversed(node.args))
+
+
+def substitute(root: Node, replacements: Mapping[Node, Node]) -> Node:
+    """The tree with these parts replaced, all at once: a replacement is not searched again."""
+    made: dict[Node, Node] = {}
+    for node in walk(root):
+        made[node] = replacements.get(node) or _intern(node.op, tuple(made[arg] for arg in node.args), node.value)
+    return made[root]
 
 
 @dataclass(frozen=True, eq=False)
