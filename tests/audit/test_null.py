@@ -97,7 +97,7 @@ def test_every_draw_keeps_the_trend_and_the_spread_about_it(rows):
 
 def test_all_draws_at_once_equal_single_fits_and_lost_groups_are_counted(tmp_path, monkeypatch):
     sections = {"terms": {"z": "x + 0.1"}, "fit": LAW["fit"] | {"formula": "y ~ a + b * z - 0.2", "weights": "2"}}
-    computation = computed(tmp_path, {"intercept": -0.8}, **sections)
+    computation = computed(tmp_path, {"intercept": -0.4}, **sections)
     with monkeypatch.context() as patch:
         patch.delattr(null_refits, "_one_by_one")
         quick = pooled_null(computation, 20, np.random.default_rng(1))
