@@ -7,7 +7,7 @@ from typing import Any
 
 from replicate.claims import prose
 from replicate.errors import StudyError
-from replicate.expr import evaluate_number
+from replicate.expr import evaluate_condition
 from replicate.study.model import Study
 from replicate.study.model.audit import Conclusion
 
@@ -73,8 +73,8 @@ def weigh(
 
 
 def _outcome(conclusion: Conclusion, scope: Mapping[str, Any]) -> str:
-    holds = evaluate_number(conclusion.holds_if, scope)
-    fails = evaluate_number(conclusion.fails_if, scope) if conclusion.fails_if else 1 - holds
+    holds = evaluate_condition(conclusion.holds_if, scope)
+    fails = evaluate_condition(conclusion.fails_if, scope) if conclusion.fails_if else 1 - holds
     if holds == 1 and fails == 1:
         raise StudyError(
             f"{conclusion.holds_if.where}: this and fails_if are both true. Write them so that at most one can be."

@@ -1,6 +1,6 @@
 """The sections that test a conclusion: audit and conclusions."""
 
-from replicate.expr import Expr
+from replicate.expr import Expr, check_condition
 from replicate.study.model.audit import AuditSpec, Conclusion, Holdout, Identity, Outside, Reference, Rival
 from replicate.study.parse_data import parse_sources
 from replicate.study.section import Entry
@@ -86,8 +86,8 @@ def _conclusion(name: str, entry: Entry) -> Conclusion:
     return Conclusion(
         name=name,
         statement=entry["statement"].line(),
-        holds_if=entry["holds_if"].expr(),
-        fails_if=entry["fails_if"].optional_expr(),
+        holds_if=check_condition(entry["holds_if"].expr()),
+        fails_if=check_condition(entry["fails_if"].expr()) if entry["fails_if"] else None,
         max_failed=max_failed,
         evidence=entry["evidence"].line(""),
     )
