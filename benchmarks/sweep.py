@@ -11,11 +11,11 @@ import pandas as pd
 
 from benchmarks.measure import REPLICATE, measure, show
 from replicate import days
-from replicate.audit.sweep import levels_of, overrides_of, shard_of
 from replicate.claims.verdicts import CLOSE_AS_A_SHARE, CLOSE_IN_STANDARD_ERRORS
 from replicate.data.table import UNGROUPED, Table
 from replicate.runner import Workspace
 from replicate.study.compose import Composer
+from replicate.sweep.grid import levels_of, overrides_of, shard_of
 
 ANALYSIS = "halem_v3_0425"
 PARAMETERS = ["I0", "kvax", "r0", "r1"]

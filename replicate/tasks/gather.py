@@ -7,16 +7,17 @@ import pandas as pd
 
 from replicate.audit.conclusions import prefixes_used
 from replicate.audit.consistency import check_printed
-from replicate.audit.curve import summarise
 from replicate.audit.referee import Audit, audit
 from replicate.audit.sentences import on_consistency
-from replicate.audit.sweep import run_sweep, shard_of
 from replicate.errors import DataError, FitError, MissingDataError
 from replicate.report import provenance, terminal
 from replicate.report.dossier import Dossier
 from replicate.runner import Workspace, run
 from replicate.study.model.sweeps import Sweep
 from replicate.study.template import Template
+from replicate.sweep.curve import summarise
+from replicate.sweep.grid import shard_of
+from replicate.sweep.run import run_sweep
 from replicate.tasks.job import BAD_INPUT, DONE, NOT_AS_RECORDED, Job
 
 

@@ -6,16 +6,19 @@ from pathlib import Path
 
 import pandas as pd
 
-from replicate.audit.curve import summarise, with_overrides
-from replicate.audit.sweep import combine, find_sweep, shard_of
 from replicate.data.inputs import Input
 from replicate.errors import listing
 from replicate.files import staged
-from replicate.report import screens, tables, terminal
+from replicate.report import terminal
+from replicate.report.csv import write_csv
 from replicate.report.folder import write_sweep
+from replicate.report.terminal.sweep import show_sweep
 from replicate.runner import Workspace
 from replicate.study.model.sweeps import Sweep
 from replicate.study.template import Template
+from replicate.sweep.curve import summarise, with_overrides
+from replicate.sweep.grid import find_sweep, shard_of
+from replicate.sweep.run import combine
 from replicate.tasks.gather import open_dossier, sweep_rows
 from replicate.tasks.job import Job, Outcome
 
@@ -35,7 +38,7 @@ def sweep(job: Job) -> Outcome:
     if shards == 1:
         return _finish(job, template, grid, rows, workspace.store.inputs)
     with staged(job.folder) as scratch:
-        tables.write_csv(scratch / "sweep.csv", with_overrides(grid, rows))
+        write_csv(scratch / "sweep.csv", with_overrides(grid, rows))
     terminal.written(job.folder)
     return Outcome(
         values={"n": len(rows), "n_failed": int((rows["error"] != "").sum())},
@@ -74,6 +77,6 @@ def _finish(job: Job, template: Template, grid: Sweep, rows: pd.DataFrame, input
     dossier.further_inputs += inputs
     with staged(job.folder) as scratch:
         write_sweep(dossier, curve, scratch, job.formats)
-    screens.show_sweep(dossier, curve)
+    show_sweep(dossier, curve)
     terminal.written(job.folder)
     return Outcome(values=curve.values)

@@ -7,11 +7,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Canvas
 
-from replicate.audit.curve import Curve, level_labels
-from replicate.audit.sweep import levels_of
 from replicate.errors import shorten
 from replicate.report.figures import style
 from replicate.report.figures.style import COLOURS
+from replicate.sweep.curve import Curve, level_labels
+from replicate.sweep.grid import levels_of
 
 _BINS = 300
 _MOST_LABELS = 12

@@ -1,8 +1,8 @@
 """A sweep on about one screen."""
 
-from replicate.audit.curve import Curve
 from replicate.report import terminal
 from replicate.report.dossier import Dossier
+from replicate.sweep.curve import Curve
 
 
 def show_sweep(dossier: Dossier, curve: Curve) -> None:

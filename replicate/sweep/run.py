@@ -1,6 +1,5 @@
 """Running a study's grid of specifications inside one process tree."""
 
-import math
 import multiprocessing
 import os
 import signal
@@ -10,53 +9,21 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from replicate.errors import FitError, ReplicateError, StudyError, quote, suggest
+from replicate.errors import FitError, ReplicateError, StudyError
 from replicate.result import Values
 from replicate.runner import Workspace, compute
-from replicate.study.model import Study
 from replicate.study.model.sweeps import Sweep
 from replicate.study.parse_fit import SUFFIXES
 from replicate.study.template import Template
+from replicate.sweep.grid import levels_of, overrides_of, shape
 
 _CHUNK = 150
 # Forked workers inherit the prepared tables for nothing. Elsewhere they are sent a copy.
 START_METHOD = "fork" if sys.platform == "linux" else "spawn"
-
-
-def find_sweep(study: Study, name: str | None) -> Sweep:
-    if not study.sweeps:
-        raise StudyError(f"analysis.sweeps: {study.name} declares no grid. docs/sweeps.md shows how to add one.")
-    if name is None:
-        return study.sweeps.get("default") or next(iter(study.sweeps.values()))
-    if name not in study.sweeps:
-        raise StudyError(f"task.name: {study.name} has no sweep {quote(name)}. {suggest(name, study.sweeps)}")
-    return study.sweeps[name]
-
-
-def shape(sweep: Sweep) -> tuple[int, ...]:
-    return tuple(len(axis.levels) for axis in sweep.axes)
-
-
-def shard_of(sweep: Sweep, shard: int = 0, shards: int = 1) -> range:
-    """Specifications are numbered with the last axis changing fastest."""
-    size = math.prod(shape(sweep))
-    return range(size * shard // shards, size * (shard + 1) // shards)
-
-
-def levels_of(sweep: Sweep, numbers: Any) -> np.ndarray:
-    """For each specification, its level on each axis."""
-    return np.column_stack(np.unravel_index(np.asarray(numbers, int), shape(sweep)))
-
-
-def overrides_of(sweep: Sweep, levels: Any) -> dict[str, Any]:
-    return {
-        key: value for axis, level in zip(sweep.axes, levels, strict=True) for key, value in axis.levels[level].items()
-    }
 
 
 @dataclass

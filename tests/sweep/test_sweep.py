@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 
 import replicate
-from replicate.audit import sweep
 from replicate.data import store
+from replicate.sweep import run as sweep
 from support import MODEL
 
 STUDY = {

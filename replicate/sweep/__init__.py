@@ -1,0 +1,1 @@
+"""Grids of specifications: running them, and what they show."""
