@@ -9,7 +9,7 @@ import pandas as pd
 
 from replicate.data.inputs import Input, read_input
 from replicate.data.readers import read_sheet
-from replicate.data.readers.cells import as_numbers, as_text
+from replicate.data.readers.cells import as_held, as_numbers, as_text
 from replicate.data.readers.dates import as_days
 from replicate.data.readers.sheet import Request, Sheet, from_frame
 from replicate.data.recipe import Needs
@@ -38,7 +38,7 @@ def request_for(part: Part, needs: Needs, file: str) -> Request:
             raise StudyError(f"{expr.where}: {used[0]}() needs the joined calendar. Move it to the study's `columns`.")
     wanted = {name for expr in exprs for name in expr.names} | (set() if part.columns else needs.wanted)
     dates = part.date or ("date",) if needs.dated else ()
-    return Request(file, frozenset(wanted - {WINDOW, "date"} | set(dates)), part.reading, part.where)
+    return Request(file, frozenset(wanted - {WINDOW, "date"} | set(dates)), part.reading, part.where, needs.optional)
 
 
 def extract_file(part: Part, needs: Needs, folder: Path) -> Extract:
@@ -68,16 +68,25 @@ def _extract(sheet: Sheet, part: Part, needs: Needs, source: Input | None) -> Ex
     columns = {"date": as_days(sheet, dates)} if dates is not None else {}
     if not part.columns:
         for name in sorted(needs.wanted & sheet.cells.keys()):
-            columns[name] = as_text(sheet, name) if name in needs.text else as_numbers(sheet, name)
+            columns[name] = _column(sheet, name, _want(name, needs))
     for name, options in part.columns.items():
         expr = next((option for option in options if option.names - {WINDOW, "date"} <= sheet.cells.keys()), options[0])
-        copies_text = name in needs.text and expr.node.op == "name"
-        value = evaluate(expr, _scope(sheet, expr, dates, copies_text)) if name in needs.wanted else None
+        copied_as = _want(name, needs) if expr.node.op == "name" else "number"
+        value = evaluate(expr, _scope(sheet, expr, dates, copied_as)) if name in needs.wanted else None
         if value is not None:
-            columns[name] = np.broadcast_to(np.asarray(value, object if is_text(value) else float), sheet.lines.shape)
+            typed = np.asanyarray(value, object if is_text(value) else float)
+            columns[name] = np.broadcast_to(typed, sheet.lines.shape, subok=True)
     header = tuple(part.columns or filter(None, sheet.header))
     place = f"{sheet.unit} {{}} of {sheet.request.file}"
     return Extract(columns, sheet.lines, place, header, source, tuple(dict.fromkeys(sheet.notices)))
+
+
+def _want(name: str, needs: Needs) -> str:
+    return "text" if name in needs.text else "either" if name in needs.either else "number"
+
+
+def _column(sheet: Sheet, name: str, want: str) -> np.ndarray:
+    return {"text": as_text, "either": as_held, "number": as_numbers}[want](sheet, name)
 
 
 def _date_column(sheet: Sheet, part: Part) -> str:
@@ -92,7 +101,7 @@ def _date_column(sheet: Sheet, part: Part) -> str:
     return found
 
 
-def _scope(sheet: Sheet, expr: Expr, dates: str | None, all_text: bool = False) -> dict[str, np.ndarray]:
+def _scope(sheet: Sheet, expr: Expr, dates: str | None, want: str = "number") -> dict[str, np.ndarray]:
     scope: dict[str, np.ndarray] = {WINDOW: np.ones(len(sheet.lines), bool)}
     for name in sorted(expr.names - {WINDOW}):
         if dates is not None and name in ("date", dates):
@@ -102,5 +111,5 @@ def _scope(sheet: Sheet, expr: Expr, dates: str | None, all_text: bool = False) 
                 f"{expr.where}: {sheet.request.file} has no column {quote(name)}. {suggest(name, sheet.header)}"
             )
         else:
-            scope[name] = as_text(sheet, name) if all_text or name in expr.text_names else as_numbers(sheet, name)
+            scope[name] = _column(sheet, name, "text" if name in expr.text_names else want)
     return scope

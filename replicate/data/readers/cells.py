@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from replicate import days, numerals
+from replicate.columns import Coded
 from replicate.data.readers.sheet import MISSING, Sheet, label
 from replicate.errors import quote
 from replicate.text import has_undecoded
@@ -34,6 +35,8 @@ def is_blank(text: str, sheet: Sheet) -> bool:
 
 def as_text(sheet: Sheet, name: str) -> np.ndarray:
     """Only an empty cell, or one listed under `missing`, is missing: NA may be Namibia."""
+    if isinstance(stored := sheet.cells[name], Coded):
+        return stored.as_text()
     codes, cells = distinct(sheet, name)
     labels = [label(cell) for cell in cells]
     mend = f"Save the file as UTF-8, or {sheet.request.setting('encoding: cp1251')}."
@@ -43,6 +46,17 @@ def as_text(sheet: Sheet, name: str) -> np.ndarray:
     if guessed := [text for cell, text in zip(cells, labels, strict=True) if has_undecoded(str(cell))]:
         sheet.notice(f"not UTF-8; read as Windows-1252, which gives {quote(guessed[0])}. If that is wrong: {mend}")
     return np.array(["" if text in sheet.request.reading.missing else text for text in labels], object)[codes]
+
+
+def as_held(sheet: Sheet, name: str) -> np.ndarray:
+    """Numbers or text, whichever most of the column is. A stray word among numbers is an error, not a category."""
+    if sheet.cells[name].dtype != object:
+        return as_numbers(sheet, name)
+    codes, cells = distinct(sheet, name)
+    texts = [numerals.normalise(label(cell)) for cell in cells]
+    filled = np.array([not is_blank(text, sheet) for text in texts])[codes]
+    numeric = np.array([any(numerals.plain(text, mark) for mark in ".,") for text in texts])[codes]
+    return as_numbers(sheet, name) if 2 * numeric.sum() >= filled.sum() else as_text(sheet, name)
 
 
 def as_numbers(sheet: Sheet, name: str) -> np.ndarray:

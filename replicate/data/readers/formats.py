@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from replicate.columns import Coded
 from replicate.data.readers.archives import check_unpacked
 from replicate.data.readers.sheet import (
     HEAD_ROWS,
@@ -89,7 +90,13 @@ def read_rds(content: bytes, request: Request) -> Sheet:
 
 
 def read_stata(content: bytes, request: Request) -> Sheet:
-    return from_frame(pd.read_stata(io.BytesIO(content)), request)
+    import pyreadstat
+
+    sheet = from_frame(pd.read_stata(io.BytesIO(content), convert_categoricals=False), request)
+    labelled = pyreadstat.read_dta(io.BytesIO(content), metadataonly=True)[1].variable_value_labels
+    for name in sheet.cells.keys() & labelled.keys():
+        sheet.cells[name] = Coded(sheet.cells[name], labelled[name])
+    return sheet
 
 
 def read_parquet(content: bytes, request: Request) -> Sheet:

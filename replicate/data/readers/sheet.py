@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from replicate import limits
+from replicate.columns import Coded
 from replicate.errors import DataError, listing, quote
 from replicate.study.model.reading import Reading
 from replicate.text import as_western, tidy
@@ -33,6 +34,7 @@ class Request:
     wanted: frozenset[str]
     reading: Reading
     key: str
+    exact: frozenset[str] = frozenset()
 
     def fail(self, problem: str, mend: str) -> NoReturn:
         raise DataError(f"{self.file}: {problem}. {mend}")
@@ -91,7 +93,8 @@ def locate(header: Sequence[str], request: Request) -> dict[str, int]:
     found = {}
     for name in sorted(request.wanted):
         places = [at for at, each in enumerate(header) if each == name]
-        places = places or [at for at, each in enumerate(header) if each.casefold() == name.casefold()]
+        if not places and name not in request.exact:
+            places = [at for at, each in enumerate(header) if each.casefold() == name.casefold()]
         if len(places) > 1:
             request.fail(
                 f"columns {listing(at + 1 for at in places)} are all named {quote(name)}", "Rename all but one."
@@ -113,6 +116,9 @@ def from_frame(frame: pd.DataFrame, request: Request) -> Sheet:
 
 
 def _stored(column: pd.Series) -> np.ndarray:
+    if isinstance(column.dtype, pd.CategoricalDtype) and not any(map(_is_number, column.cat.categories)):
+        levels = {float(code): label(level) for code, level in enumerate(column.cat.categories, start=1)}
+        return Coded(np.where(column.isna(), np.nan, column.cat.codes + 1), levels, is_factor=True)
     if pd.api.types.is_datetime64_any_dtype(column):
         return column.dt.tz_localize(None).to_numpy().astype("datetime64[D]")
     if pd.api.types.is_numeric_dtype(column):
