@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from replicate import runner
-from replicate.report.stored import read_results
+from replicate.report.json import read_results
 from replicate.result import Result
 from replicate.study.compose import Composer
 from replicate.study.template import Template
@@ -19,13 +19,15 @@ def run(
     overrides: Sequence[str] = (),
     *,
     config_dir: str | PathLike[str] | None = None,
+    untrusted: bool = False,
 ) -> Result:
     """Refit a study and judge its claims. Nothing is printed or written.
 
     `study` is an analysis's name, the path of a YAML file, or the same content as a mapping. `overrides` are as on
-    the command line, such as "analysis.choices.lag=14". Bad input raises `ReplicateError`.
+    the command line, such as "analysis.choices.lag=14". Bad input raises `ReplicateError`. With `untrusted`, so does
+    a study that could run code, read the environment, or name a file outside its folder and the pinned data.
     """
-    composer = Composer(Path(config_dir) if config_dir else None)
+    composer = Composer(Path(config_dir) if config_dir else None, untrusted)
 
     def load(changes: Sequence[str]) -> Template:
         if isinstance(study, Mapping):
@@ -35,6 +37,10 @@ def run(
         return composer.file_template(Path(study), changes)
 
     template = load([overrides] if isinstance(overrides, str) else overrides)
+    if untrusted:
+        from replicate.data.needs import vet_study
+
+        vet_study(template)
     return runner.run(template, exploration=bool(overrides) and template.departs_from(load(())))
 
 

@@ -40,6 +40,11 @@ def staged(folder: Path) -> Iterator[Path]:
         shutil.rmtree(scratch, ignore_errors=True)
 
 
+def destination(path: Path) -> Path:
+    """Where a path inside a staged folder will be, once its files have moved."""
+    return Path(*(part for part in path.parts if not (part.startswith(".") and part.endswith(".part"))))
+
+
 @contextmanager
 def _uninterrupted() -> Iterator[None]:
     """Hold Ctrl-C and termination back until the block ends."""

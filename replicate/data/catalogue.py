@@ -12,7 +12,11 @@ from replicate import paths
 from replicate.errors import DataError, StudyError, listing, quote, suggest
 from replicate.study.yaml_file import load_yaml, read_text
 
-PULL = "python -m replicate task=pull"
+PULL = f"{paths.COMMAND} task=pull"
+LINE_ENDS = (
+    "Only its line ends differ (CRLF against LF), as after a git checkout on Windows. Mark the file `-text` in "
+    ".gitattributes and check it out again, or convert its line ends back."
+)
 
 
 @dataclass(frozen=True)
@@ -31,12 +35,12 @@ class Pin:
         return folder / self.name if self.url else paths.CONF / "source" / "figures" / self.name
 
     def matches(self, content: bytes) -> bool:
-        return hashlib.sha256(content).hexdigest() == self.sha256
+        return digest("sha256", content) == self.sha256
 
 
 @cache
 def catalogue() -> Mapping[str, Pin]:
-    path = paths.CONF / "source" / "catalogue.yaml"
+    path = paths.CATALOGUE
     pins = {name: Pin(name, **entry) for name, entry in load_yaml(read_text(path), path).items()}
     pointer = paths.CHECKOUT / "data.dvc" if paths.CHECKOUT else None
     if pointer and pointer.is_file():
@@ -63,6 +67,12 @@ def find_pin(pattern: str, where: str) -> Pin:
     return found[0]
 
 
+def other_line_ends(content: bytes) -> list[bytes]:
+    """The same lines ended by LF, and by CRLF."""
+    plain = content.replace(b"\r\n", b"\n")
+    return [plain, plain.replace(b"\n", b"\r\n")]
+
+
 def folder_listing(files: Iterable[tuple[str, str]]) -> bytes:
     """What DVC hashes for a folder, from each file's relative path and md5."""
     return json.dumps([{"md5": md5, "relpath": name} for name, md5 in sorted(files)], sort_keys=True).encode()
@@ -73,4 +83,8 @@ def folder_hash(listed: bytes) -> str:
 
 
 def md5(content: bytes) -> str:
-    return hashlib.md5(content, usedforsecurity=False).hexdigest()
+    return digest("md5", content)
+
+
+def digest(kind: str, content: bytes) -> str:
+    return hashlib.new(kind, content, usedforsecurity=False).hexdigest()

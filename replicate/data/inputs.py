@@ -1,13 +1,17 @@
 """Reading a file's bytes once, and checking those same bytes against whatever pins them."""
 
-import hashlib
+import filecmp
+import os
+import shlex
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
 from replicate import limits
 from replicate.data import dvc
-from replicate.data.catalogue import PULL, Pin, find_pin, md5
+from replicate.data.catalogue import LINE_ENDS, PULL, Pin, digest, find_pin, other_line_ends
 from replicate.errors import DataError, MissingDataError, suggest
+from replicate.study.home import StudyFile
 from replicate.study.model.data import Part
 
 
@@ -29,27 +33,38 @@ def pinned_input(pin: Pin) -> Input:
 
 
 def read_input(part: Part, folder: Path) -> tuple[bytes, Input]:
-    if part.pinned:
-        pin = find_pin(part.pinned, part.where)
+    if part.file is None:
+        pin = find_pin(str(part.pinned), part.where)
         return read_pinned(pin, folder), pinned_input(pin)
-    path = Path(str(part.file)).expanduser()
-    if not path.exists() and dvc.pointer_for(path):
-        raise MissingDataError(f"{part.where}: {path} is pinned by DVC but absent. Fetch it with: dvc pull")
-    if not path.is_file():
-        nearby = sorted(each.name for each in path.parent.iterdir() if each.is_file()) if path.parent.is_dir() else []
-        hint = f" {suggest(path.name, nearby)}" if nearby else ""
-        raise DataError(
-            f"{part.where}: there is no file {path}. A relative path starts where the command is run.{hint}"
-        )
+    if not part.file.found:
+        raise _absence(part, part.file)
+    path, *hidden = part.file.found
     content = _read(path)
-    found = {"sha256": hashlib.sha256(content).hexdigest(), "md5": md5(content) if "md5" in part.checksums else ""}
+    for other in (each for each in hidden if not filecmp.cmp(path, each, shallow=False)):
+        warnings.warn(f"{part.where}: {path} is read, and not {other}, which differs from it.", stacklevel=1)
     for kind, expected in part.checksums.items():
-        if found[kind] != expected:
-            raise DataError(
-                f"{path}: its {kind} is {found[kind]}, not the one at {part.where}.{kind}. "
-                "Restore the file or, if the change is meant, record the new checksum."
+        if (found := digest(kind, content)) != expected:
+            is_line_ends = any(digest(kind, each) == expected for each in other_line_ends(content))
+            mend = (
+                LINE_ENDS if is_line_ends else "Restore the file or, if the change is meant, record the new checksum."
             )
-    return content, Input(str(part.file), found["sha256"], "study" if part.checksums else dvc.verify_pin(path, content))
+            raise DataError(f"{path}: its {kind} is {found}, not the one at {part.where}.{kind}. {mend}")
+    pinned_by = "study" if part.checksums else dvc.verify_pin(path, content, part.file.home)
+    return content, Input(str(part.file), digest("sha256", content), pinned_by, url=part.url)
+
+
+def _absence(part: Part, file: StudyFile) -> DataError:
+    home = file.home
+    if part.url:
+        flags = ["--config-dir", str(home.folder or "."), *["--untrusted"] * home.untrusted]
+        return MissingDataError(f"{part.where}: {file} is absent. Fetch it with: {PULL} {shlex.join(flags)}")
+    if any(out and not out.target.exists() for out in (dvc.output_for(place, home) for place in file.places)):
+        return MissingDataError(f"{part.where}: {file} is pinned by DVC but absent. Fetch it with: dvc pull")
+    folders = [place.parent for place in file.places if os.path.isdir(place.parent)]  # noqa: PTH112
+    nearby = sorted(each.name for folder in folders for each in folder.iterdir() if each.is_file())
+    hint = f" {suggest(file.places[0].name, nearby)}" if nearby else ""
+    starts = "where the command is run" + (f", or else in {home.folder}" if home.folder else "")
+    return DataError(f"{part.where}: there is no file {file}. A relative path starts {starts}.{hint}")
 
 
 def read_pinned(pin: Pin, folder: Path) -> bytes:
@@ -59,7 +74,8 @@ def read_pinned(pin: Pin, folder: Path) -> bytes:
     content = _read(path)
     if not pin.matches(content):
         mend = f"Restore it with: {PULL}" if pin.url else "Restore it from git, or install the package again."
-        raise DataError(f"{path}: its checksum is not the pinned one, so the file has changed. {mend}")
+        cause = "only its line ends have" if any(map(pin.matches, other_line_ends(content))) else "the file has"
+        raise DataError(f"{path}: its checksum is not the pinned one: {cause} changed. {mend}")
     return content
 
 

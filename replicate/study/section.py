@@ -10,6 +10,7 @@ from typing import Any, NoReturn
 from replicate import days
 from replicate.errors import StudyError, listing, quote, suggest
 from replicate.expr import Expr, parse
+from replicate.study.home import Home, StudyFile
 from replicate.text import tidy
 
 _FILE_NAME = re.compile(r"\w[\w.-]{0,80}")
@@ -21,12 +22,13 @@ class Entry:
 
     value: Any
     path: str
+    home: Home = Home()  # noqa: RUF009 - frozen
 
     def __bool__(self) -> bool:
         return self.value is not None
 
     def __getitem__(self, key: str) -> "Entry":
-        return Entry(self._mapping().get(key), f"{self.path}.{key}")
+        return Entry(self._mapping().get(key), f"{self.path}.{key}", self.home)
 
     def fail(self, problem: str) -> NoReturn:
         raise StudyError(f"{self.path}: {problem}")
@@ -53,7 +55,7 @@ class Entry:
 
     def items(self) -> Iterator[tuple[str, "Entry"]]:
         for key, value in self._mapping().items():
-            yield tidy(str(key)), Entry(value, f"{self.path}.{key}")
+            yield tidy(str(key)), Entry(value, f"{self.path}.{key}", self.home)
 
     def present(self) -> Iterator[tuple[str, "Entry"]]:
         """The items that are not null: null is how a study removes what a shared part declares."""
@@ -62,7 +64,7 @@ class Entry:
     def each(self) -> list["Entry"]:
         """The members of a list. One value counts as a list of one."""
         if isinstance(self.value, list | tuple):
-            return [Entry(value, f"{self.path}[{index}]") for index, value in enumerate(self.value)]
+            return [Entry(value, f"{self.path}[{index}]", self.home) for index, value in enumerate(self.value)]
         return [self] if self else []
 
     def text(self, default: str | None = None) -> str:
@@ -118,9 +120,9 @@ class Entry:
     def optional_expr(self) -> Expr | None:
         return self.expr() if self else None
 
-    def file(self) -> str:
-        """The path of a file that the study reads. Every such path passes through here."""
-        return self.text()
+    def file(self) -> StudyFile:
+        """A file that the study reads. Every path passes through here."""
+        return self.home.find(self.text(), self.path)
 
     def file_name(self, name: str) -> str:
         """`name`, which will become part of a file's name."""

@@ -5,45 +5,52 @@ parsed once for each distinct value of the overridden keys that it refers to, an
 """
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial, reduce
 from typing import Any
 
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from replicate.errors import StudyError, quote, suggest
+from replicate.study.home import Home
+from replicate.study.keys import Key, child, leaves, merged, overlap, split
 from replicate.study.model import Study
 from replicate.study.section import Entry
 from replicate.study.sections import COMPUTING, COMPUTING_KEYS, DESCRIBING, KEYS, check_names
 
-Path = tuple[str, ...]
-
 _ABSOLUTE = re.compile(r"\banalysis((?:\.[\w-]+)*)")
 _RELATIVE = re.compile(r"\$\{(?:[\w.]+:)?\s*(\.+)([\w.-]*)")
 
+# Each field of Study that some overridden keys affect, and the positions of those keys.
+Plan = dict[str, list[int]]
+
 
 class Template:
-    def __init__(self, name: str, raw: Any, path: str = "analysis") -> None:
-        self.name, self.path, self.raw = name, path, Entry(raw, path).only(*KEYS).value or {}
+    def __init__(self, name: str, raw: Any, path: str = "analysis", home: Home = Home()) -> None:  # noqa: B008
+        entry = Entry(raw or {}, path, home).only(*KEYS, "look_in")
+        further = (*(each.text() for each in entry["look_in"].each()), *home.further)
+        self.name, self.path, self.raw = name, path, entry.value
+        self.home = replace(home, further=tuple(dict.fromkeys(further)))
+        self._entry = replace(entry, home=self.home)
         self._parsed: dict[tuple[Any, ...], Any] = {}
-        self._plans: dict[tuple[str, ...], list[tuple[str, list[int]]]] = {}
+        self._plans: dict[tuple[str, ...], Plan] = {}
 
     @cached_property
     def config(self) -> dict[str, Any]:
         """The study as plain values, fully resolved."""
-        _check_options(self.raw, self.path)
-        resolved = _resolve(self.raw, [key for key in self.raw if key != "uses"], self.path)
+        _check_options(self._entry)
+        resolved = _resolve(self._entry, [key for key in self.raw if key != "uses"])
         return resolved | ({"uses": {name: used.config for name, used in self.uses.items()}} if self.uses else {})
 
     @cached_property
     def uses(self) -> dict[str, "Template"]:
-        return _used(self.raw, self.path)
+        return _used(self._entry)
 
     @cached_property
     def study(self) -> Study:
-        entry = Entry(self.config, self.path)
+        entry = replace(self._entry, value=self.config)
         fields = {field: parse(entry) for field, (_, parse) in (COMPUTING | DESCRIBING).items()}
         study = Study(name=self.name, uses={name: used.study for name, used in self.uses.items()}, **fields)
         check_names(study, entry)
@@ -60,131 +67,138 @@ class Template:
         own = {key: self.config.get(key) for key in COMPUTING_KEYS}
         return own | {"uses": {name: used._computation() for name, used in self.uses.items()}}
 
-    def vary(self, overrides: Mapping[str, Any]) -> Study:
-        """The study with dotted keys set, as `analysis.KEY=VALUE` would. Only its computing sections follow."""
+    def overridden(self, overrides: Mapping[str, Any]) -> "Template":
+        """The whole template with dotted keys set. `vary` is much quicker, when only the values are wanted."""
+        return Template(self.name, _with(self._entry, overrides).value, self.path, self.home)
+
+    def vary(self, overrides: Mapping[str, Any], only: Iterable[str] | None = None) -> Study:
+        """The study with dotted keys set, as `analysis.KEY=VALUE` would. Its computing fields follow, or `only` do."""
         keys, shown = tuple(overrides), list(map(repr, overrides.values()))
-        if keys not in self._plans:
-            self._plans[keys] = self._plan(keys)
         changed = {}
-        for field, relevant in self._plans[keys]:
-            token = (field, keys, *[shown[index] for index in relevant])
-            if token not in self._parsed:
-                self._parsed[token] = self._parse(field, {keys[index]: overrides[keys[index]] for index in relevant})
-            changed[field] = self._parsed[token]
+        for field, relevant in self.plan(keys).items():
+            if only is None or field in only:
+                token = (field, keys, *[shown[index] for index in relevant])
+                if token not in self._parsed:
+                    self._parsed[token] = self._parse(field, {keys[at]: overrides[keys[at]] for at in relevant})
+                changed[field] = self._parsed[token]
         return replace(self.study, **changed)
 
-    def check_overrides(self, keys: tuple[str, ...], where: str) -> None:
+    def check_overrides(self, overrides: Iterable[str] | Mapping[str, Any], where: str) -> None:
         """A key that nothing reads would give a sweep of identical rows, and a false sense of stability."""
+        keys = list(overrides)
+        if isinstance(overrides, Mapping):
+            keys += [".".join(key) for key, _ in leaves(overrides) if key[0] == "choices"]
         for key in keys:
-            if not self._plan((key,)):
-                known = [".".join(path) for path, _ in _leaves(self.raw, ()) if path[0] in ("choices", "window")]
+            if not self.plan((key,)):
+                known = [".".join(path) for path, _ in leaves(self.raw) if path[0] in ("choices", "window")]
                 hint = "Use it as ${analysis." + key + "}." if key in known else suggest(key, known)
                 raise StudyError(f"{where}: nothing that the study computes reads {quote(key)}. {hint}")
 
     def shapes_table(self, keys: tuple[str, ...]) -> bool:
         """Whether setting these keys can call for another analysis table."""
-        return any(field in ("sources", "columns", "fit", "uses") for field, _ in self._plan(keys))
+        return bool(self.plan(keys).keys() & {"sources", "columns", "fit", "models", "uses"})
 
-    def _plan(self, keys: tuple[str, ...]) -> list[tuple[str, list[int]]]:
-        """For each section that the keys affect, which of them do."""
-        reads = {field: _reach(self.raw, tops) for field, (tops, _) in COMPUTING.items()}
+    def plan(self, keys: tuple[str, ...]) -> Plan:
+        if keys not in self._plans:
+            steps = [split(self.raw, key) for key in keys]
+            plan = {
+                field: [at for at, key in enumerate(steps) if any(overlap(key, read) for read in reads)]
+                for field, reads in self._reads.items()
+            }
+            self._plans[keys] = {field: relevant for field, relevant in plan.items() if relevant}
+        return self._plans[keys]
+
+    @cached_property
+    def _reads(self) -> dict[str, set[Key]]:
+        reads = {field: _reach(self.raw, [(top,) for top in tops]) for field, (tops, _) in COMPUTING.items()}
         if self.uses:
             shared = [("choices", key) for used in self.uses.values() for key in used.raw.get("choices") or {}]
-            reads["uses"] = {("uses",), *shared}
-        plan = [
-            (field, [index for index, key in enumerate(keys) if any(_overlap(key.split("."), path) for path in paths)])
-            for field, paths in reads.items()
-        ]
-        return [(field, relevant) for field, relevant in plan if relevant]
+            reads["uses"] = {("uses",), *_reach(self.raw, shared)}
+        return reads
 
     def _parse(self, field: str, overrides: Mapping[str, Any]) -> Any:
-        raw = self.raw
-        for key, value in overrides.items():
-            raw = _with(raw, key.split("."), value)
-        _check_options(raw, self.path)
+        entry = _with(self._entry, overrides)
+        _check_options(entry)
         if field == "uses":
-            return {name: used.study for name, used in _used(raw, self.path).items()}
+            return {name: used.study for name, used in _used(entry).items()}
         tops, parse = COMPUTING[field]
-        return parse(Entry(_resolve(raw, [top for top in tops if top in raw], self.path), self.path))
+        return parse(replace(entry, value=_resolve(entry, [top for top in tops if top in entry.value])))
 
 
-def _used(raw: Mapping[str, Any], path: str) -> dict[str, Template]:
+def _with(entry: Entry, overrides: Mapping[str, Any]) -> Entry:
+    """Choices are set first, so that a reference which another key is merged into has its new meaning."""
+    for key in sorted(overrides, key=lambda key: not key.startswith("choices")):
+        changed = merged(entry.value, split(entry.value, key), overrides[key], partial(_follow, entry))
+        entry = replace(entry, value=changed)
+    return entry
+
+
+def _follow(entry: Entry, key: Key) -> Any:
+    if key[0] == "uses" and len(key) > 2:  # a used analysis's references are to its own keys
+        return _follow(_used(entry)[key[1]]._entry, key[2:])
+    return reduce(child, key, _resolve(entry, [key[0]]))
+
+
+def _used(entry: Entry) -> dict[str, Template]:
     """The analyses in `uses`. Each is its own `analysis`, and a choice that both have takes the outer value."""
-    entry, found = Entry(raw, path), {}
+    found = {}
     for name, used in entry["uses"].present():
-        inner = used.value
         if not used.is_mapping:
             used.fail(f"add the analysis to the defaults list instead, as `- ANALYSIS@uses.{name}`.")
-        for choice, _ in used["choices"].items():
-            if entry["choices"][choice]:
-                inner = _with(inner, ["choices", choice], _resolve(raw, ["choices"], path)["choices"][choice])
-        found[name] = Template(name, inner, used.path)
+        if shared := [choice for choice, _ in used["choices"].items() if entry["choices"][choice]]:
+            outer = _resolve(entry, ["choices"])["choices"]
+            used = _with(used, {"choices": {choice: outer[choice] for choice in shared}})
+        found[name] = Template(name, used.value, used.path, entry.home)
     return found
 
 
-def _check_options(raw: Mapping[str, Any], path: str) -> None:
-    entry = Entry(raw, path)
+def _check_options(entry: Entry) -> None:
     for name, options in entry["options"].present():
         if "${" not in entry["choices"][name].text():
             entry["choices"][name].one_of([option for option, _ in options.items()])
 
 
-def _resolve(raw: Mapping[str, Any], tops: list[str], path: str) -> dict[str, Any]:
-    needed = {reached[0] if reached else None for reached in _reach(raw, tuple(tops))}
-    dynamic = [top for top in tops if any("${" in str(value) for _, value in _leaves(raw[top], ()))]
+def _resolve(entry: Entry, tops: list[str]) -> dict[str, Any]:
+    """These top-level keys, with their references filled in. Nothing else in the package resolves a study."""
+    raw = entry.value
+    dynamic = [top for top in tops if any("${" in str(value) for _, value in leaves(raw[top]))]
     resolved = {top: raw[top] for top in tops}
     if not dynamic:
         return resolved
+    needed = {reached[0] if reached else None for reached in _reach(raw, [(top,) for top in dynamic])}
+    visible = {key: raw[key] for key in raw if key in needed or None in needed}
+    if entry.home.untrusted:
+        from replicate.study.untrusted import vet_values
+
+        vet_values(visible, f"{entry.path}.")  # again, for a variant's text may have been built from references
     try:
-        config = OmegaConf.create({"analysis": {key: raw[key] for key in raw if key in needed or None in needed}})
+        config = OmegaConf.create({"analysis": visible})
         for top in dynamic:
             value = config.analysis[top]
             resolved[top] = OmegaConf.to_container(value, resolve=True) if OmegaConf.is_config(value) else value
     except OmegaConfBaseException as error:
-        where = path + str(error.full_key or "").removeprefix("analysis")
+        where = entry.path + str(error.full_key or "").removeprefix("analysis")
         problem = str(error).splitlines()[0]
         wanted = re.search(r"key '(.*)' not found", problem)
-        known = [".".join(("analysis", *leaf)) for leaf, _ in _leaves(raw, ())]
+        known = [".".join(("analysis", *leaf)) for leaf, _ in leaves(raw)]
         mend = suggest(wanted[1], known) if wanted else "To write ${ as plain text, put a backslash before it."
         raise StudyError(f"{where}: {problem}. {mend}") from None
     return resolved
 
 
-def _leaves(value: Any, path: Path) -> Iterator[tuple[Path, Any]]:
-    if isinstance(value, Mapping | list):
-        for key, child in value.items() if isinstance(value, Mapping) else enumerate(value):
-            yield from _leaves(child, (*path, str(key)))
-    else:
-        yield path, value
-
-
-def _reach(raw: Mapping[str, Any], tops: Path) -> set[Path]:
-    """The paths that these top-level keys read, directly or through references. It errs towards too many."""
-    reached: set[Path] = set()
-    waiting: list[Path] = [(top,) for top in tops]
+def _reach(raw: Mapping[str, Any], starts: Iterable[Key]) -> set[Key]:
+    """The keys that these read, directly or through references. It errs towards too many."""
+    reached: set[Key] = set()
+    waiting = list(starts)
     while waiting:
         path = waiting.pop()
         if path in reached:
             continue
         reached.add(path)
-        for leaf, text in _leaves({key: raw[key] for key in path[:1] if key in raw} if path else raw, ()):
-            if isinstance(text, str) and "${" in text and _overlap(leaf, path):
+        for leaf, text in leaves({key: raw[key] for key in path[:1] if key in raw} if path else raw):
+            if isinstance(text, str) and "${" in text and overlap(leaf, path):
                 waiting += [tuple(filter(None, found.split("."))) for found in _ABSOLUTE.findall(text)]
                 waiting += [
                     (*leaf[: -len(dots)], *filter(None, rest.split("."))) for dots, rest in _RELATIVE.findall(text)
                 ]
     return reached
-
-
-def _overlap(one: Path | list[str], other: Path) -> bool:
-    return all(left == right for left, right in zip(one, other, strict=False))
-
-
-def _with(raw: Any, path: list[str], value: Any) -> Any:
-    """A copy with one value set. As on the command line, a mapping is merged into a mapping."""
-    if not path:
-        return {**raw, **value} if isinstance(raw, Mapping) and isinstance(value, Mapping) else value
-    if isinstance(raw, list) and path[0].isdecimal():
-        return [_with(each, path[1:], value) if index == int(path[0]) else each for index, each in enumerate(raw)]
-    mapping = raw if isinstance(raw, Mapping) else {}
-    return {**mapping, path[0]: _with(mapping.get(path[0]), path[1:], value)}

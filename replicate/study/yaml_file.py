@@ -1,4 +1,4 @@
-"""Reading a study file as people save it, without YAML 1.1's surprises."""
+"""Reading a study file as people save it, without YAML 1.1's surprises, and writing one."""
 
 import re
 import warnings
@@ -11,7 +11,10 @@ from replicate import limits
 from replicate.errors import StudyError, quote
 from replicate.text import as_western, has_undecoded, marked_encoding
 
+YAML_SUFFIXES = (".yaml", ".yml")
+
 _Base: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_BaseDumper: Any = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 _TAG = "tag:yaml.org,2002:"
 _SPACES = re.compile("[\u00a0\u2007\u202f]")
 _FENCE = re.compile(r"^```\w*[ \t]*$", re.MULTILINE)
@@ -35,6 +38,17 @@ class _Loader(_Base):  # type: ignore[misc]
         return super().construct_mapping(node, deep)
 
 
+class _Dumper(_BaseDumper):  # type: ignore[misc]
+    """Quotes any text that either `_Loader` or an ordinary YAML reader would take for something else."""
+
+    def ignore_aliases(self, data: Any) -> bool:
+        return True
+
+    def represent_text(self, text: str) -> Any:
+        return self.represent_scalar(_TAG + "str", text, "|" if "\n" in text else None)
+
+
+_Dumper.add_representer(str, _Dumper.represent_text)
 for _kind, _pattern in {
     "null": r"~|null|Null|NULL|",
     "bool": r"true|True|TRUE|false|False|FALSE",
@@ -42,7 +56,17 @@ for _kind, _pattern in {
     "float": r"[-+]?(?:(?:[0-9]+\.[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|[0-9]{1,17}[eE][-+]?[0-9]{1,3}|\.inf)",
     "merge": r"<<",
 }.items():
-    _Loader.add_implicit_resolver(_TAG + _kind, re.compile(f"^(?:{_pattern})$"), None)
+    for _side in (_Loader, _Dumper):
+        _side.add_implicit_resolver(_TAG + _kind, re.compile(f"^(?:{_pattern})$"), None)
+
+
+def yaml_files(folder: Path) -> dict[str, Path]:
+    """By name. A folder with no analysis/, such as a run's, offers its study.yaml as if it were there."""
+    if folder.name == "analysis" and not folder.exists() and (lone := folder.with_name("study.yaml")).is_file():
+        return {lone.stem: lone}
+    found = sorted(folder.iterdir(), reverse=True) if folder.is_dir() else []
+    usable = [path for path in found if path.suffix.lower() in YAML_SUFFIXES and not path.name.startswith(".")]
+    return dict(sorted({path.stem: path for path in usable}.items()))
 
 
 def read_text(path: Path) -> str:
@@ -61,8 +85,19 @@ def read_text(path: Path) -> str:
         warnings.warn(f"{path} is not UTF-8, and was read as Windows-1252. Save it as UTF-8.", stacklevel=1)
     if text is None:
         raise StudyError(f"{path}: the file's encoding is not UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.")
+    return _mended(text)
+
+
+def _mended(text: str) -> str:
+    """Without what a word processor or a chat window adds."""
     text = _SPACES.sub(" ", re.sub(r"\r\n?", "\n", text))
     return _CURLY.sub(r'"\1"', _FENCE.sub("", text))
+
+
+def dump_yaml(value: Any) -> str:
+    """Text that reads back as exactly `value`."""
+    text: str = yaml.dump(value, Dumper=_Dumper, sort_keys=False, width=116, allow_unicode=True)
+    return text if _mended(text) == text else yaml.dump(value, Dumper=_Dumper, sort_keys=False, width=116)
 
 
 def load_yaml(text: str, path: Path) -> dict[str, Any]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from replicate import paths
 from replicate.errors import StudyError
 from replicate.study.compose import Composer
 from replicate.study.section import Entry
@@ -33,13 +34,13 @@ class Job:
 
     def named(self) -> str:
         if self.analysis is None:
-            raise StudyError(
-                f"task={self.task['kind'].text()} needs analysis=NAME. `python -m replicate` lists the names."
-            )
+            raise StudyError(f"task={self.task['kind'].text()} needs analysis=NAME. `{paths.COMMAND}` lists the names.")
         return self.analysis
 
     def template(self, name: str) -> Template:
-        return Template(name, self.raw) if name == self.analysis else self.composer.template(name)
+        if name == self.analysis:
+            return Template(name, self.raw, home=self.composer.home)
+        return self.composer.template(name)
 
     def explores(self, template: Template) -> bool:
         return bool(self.overrides) and template.departs_from(self.composer.template(template.name))

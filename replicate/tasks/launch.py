@@ -1,5 +1,6 @@
 """From parsed arguments to jobs, through Hydra's run or multirun."""
 
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -31,6 +32,7 @@ class _Worker:
 
     def __call__(self, config: DictConfig) -> Outcome:
         hydra = HydraConfig.get()
+        os.chdir(hydra.runtime.cwd)  # under hydra.job.chdir=true too, paths start where the command was run
         if hydra.mode != RunMode.MULTIRUN:
             return self._work(config)
         try:

@@ -8,7 +8,10 @@ import numpy as np
 import pandas as pd
 
 from replicate.files import staged
-from replicate.report import tables, terminal, views
+from replicate.report import terminal
+from replicate.report.content import number
+from replicate.report.content.comparison import count_text
+from replicate.report.csv import write_csv
 from replicate.tasks.job import Outcome
 from replicate.tasks.sweep import merge_shards
 
@@ -28,18 +31,18 @@ def summarise_jobs(jobs: Sequence[tuple[Sequence[str], Outcome]], folder: Path, 
     values = pd.DataFrame([each.values for each in outcomes], dtype=object)
     names = list(dict.fromkeys(name for each in outcomes for name in each.parameters))[:_MOST_PARAMETERS]
     with staged(folder) as scratch:
-        tables.write_csv(scratch / "summary.csv", pd.concat([head, settings, state, values], axis=1))
+        write_csv(scratch / "summary.csv", pd.concat([head, settings, state, values], axis=1))
         if formats and names:
             _plot(outcomes, names, labels, ", ".join(varying) or "job", scratch, formats)
     terminal.say()
     rows = [
         (
-            number,
+            index,
             label,
-            *(views.number(each.values.get(name)) for name in names[:4]),
-            "FAILED" if each.error else tables.count_text(dict(each.counts)),
+            *(number(each.values.get(name)) for name in names[:4]),
+            "FAILED" if each.error else count_text(dict(each.counts)),
         )
-        for number, (label, each) in enumerate(zip(labels, outcomes, strict=True))
+        for index, (label, each) in enumerate(zip(labels, outcomes, strict=True))
     ]
     terminal.table(("Job", ", ".join(varying), *names[:4], "Claims"), rows, right=range(2, 2 + len(names[:4])))
     for number, each in enumerate(outcomes):

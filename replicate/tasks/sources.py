@@ -41,8 +41,9 @@ def tables(job: Job) -> Outcome:
     job.task.only("kind")
     workspace, built = Workspace(), {}
     for name in job.names():
-        study = job.template(name).study
-        if study.ship:
+        template = job.template(name)
+        shipping = [template.vary(each) for each in template.study.variants.values() if "ship" in each]
+        for study in (each for each in (template.study, *shipping) if each.ship):
             table, _ = workspace.prepare(study)
             if table.origin != "sources":
                 raise MissingDataError(f"the tables are built from the sources. Fetch them with: {PULL}")

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from replicate.expr import Expr
+from replicate.study.home import StudyFile
 from replicate.study.model.reading import Reading
 
 # Named expressions, ordered so that each comes after those it uses.
@@ -16,7 +17,7 @@ class Part:
 
     recipe: str
     where: str = field(compare=False)
-    file: str | None = field(compare=False)
+    file: StudyFile | None = field(compare=False)
     url: str | None = field(compare=False)
     pinned: str | None = field(compare=False)
     analysis: str | None = field(compare=False)

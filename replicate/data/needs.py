@@ -1,0 +1,56 @@
+"""Every file that a study can come to read: itself, and through its variants, sweeps, options and used analyses."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from itertools import product
+from typing import Any
+
+from replicate.data import dvc
+from replicate.errors import DataError, StudyError
+from replicate.study.model import Study
+from replicate.study.model.data import Part
+from replicate.study.template import Template
+from replicate.study.untrusted import vet_values
+
+_FIELDS = frozenset({"sources", "uses"})
+
+
+def parts_needed(template: Template) -> list[Part]:
+    studies = [template.study]
+    for overrides in _alternatives(template):
+        with suppress(StudyError):  # a reading that cannot be parsed reads no file, and its run will say why
+            studies.append(template.vary(overrides, _FIELDS))
+    return list(dict.fromkeys(part for study in studies for part in _parts(study)))
+
+
+def vet_study(template: Template) -> None:
+    """Meet now whatever an untrusted study would be refused for later. Other mistakes are left for the task."""
+    with suppress(StudyError):
+        vet_values(template.config, f"{template.path}.")
+        for part in parts_needed(template):
+            if part.file:
+                with suppress(DataError):
+                    dvc.vet_pin(part.file)
+        for used in template.uses.values():
+            vet_study(used)
+
+
+def _alternatives(template: Template) -> Iterator[Mapping[str, Any]]:
+    yield from template.study.variants.values()
+    for sweep in template.study.sweeps.values():
+        keys = [tuple(dict.fromkeys(key for level in axis.levels for key in level)) for axis in sweep.axes]
+        moving = [
+            axis.levels for axis, own in zip(sweep.axes, keys, strict=True) if _FIELDS & template.plan(own).keys()
+        ]
+        for levels in product(*moving):
+            yield {key: value for level in levels for key, value in level.items()}
+    for choice, options in (template.config.get("options") or {}).items():
+        for option in options or ():
+            yield {f"choices.{choice}": option}
+
+
+def _parts(study: Study) -> Iterator[Part]:
+    for source in study.sources:
+        yield from source
+    for used in study.uses.values():
+        yield from _parts(used)
