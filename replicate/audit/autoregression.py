@@ -79,7 +79,9 @@ def averaged_gls(timeline: Timeline, design: np.ndarray, residuals: np.ndarray) 
         inverse = np.linalg.inv(information)
         step = pull @ inverse
         variance = np.maximum(squares @ diagonal + 2 * products @ beside - np.vecdot(step, pull), 1e-300) / df
-        likelihoods.append(-(np.log1p(-(links**2)).sum() + np.linalg.slogdet(information)[1] + df * np.log(variance)) / 2)
+        likelihoods.append(
+            -(np.log1p(-(links**2)).sum() + np.linalg.slogdet(information)[1] + df * np.log(variance)) / 2
+        )
         variances.append(variance)
         shifts.append(step @ back.T)
         within.append(np.outer(variance, np.vecdot(back @ inverse, back)))

@@ -14,6 +14,8 @@ from replicate.errors import DataError, MissingDataError, suggest
 from replicate.study.home import StudyFile
 from replicate.study.model.data import Part
 
+_RESTORE = "Restore the file or, if the change is meant, record the new checksum."
+
 
 @dataclass(frozen=True)
 class Input:
@@ -45,9 +47,7 @@ def read_input(part: Part, folder: Path) -> tuple[bytes, Input]:
     for kind, expected in part.checksums.items():
         if (found := digest(kind, content)) != expected:
             is_line_ends = any(digest(kind, each) == expected for each in other_line_ends(content))
-            mend = (
-                LINE_ENDS if is_line_ends else "Restore the file or, if the change is meant, record the new checksum."
-            )
+            mend = LINE_ENDS if is_line_ends else _RESTORE
             raise DataError(f"{path}: its {kind} is {found}, not the one at {part.where}.{kind}. {mend}")
     pinned_by = "study" if part.checksums else dvc.verify_pin(path, content, part.file.home)
     return content, Input(str(part.file), digest("sha256", content), pinned_by, url=part.url)

@@ -1,6 +1,6 @@
 """Every file that a study can come to read: itself, and through its variants, sweeps, options and used analyses."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import product
 from typing import Any
@@ -38,15 +38,17 @@ def vet_study(template: Template) -> None:
 def _alternatives(template: Template) -> Iterator[Mapping[str, Any]]:
     yield from template.study.variants.values()
     for sweep in template.study.sweeps.values():
-        keys = [tuple(dict.fromkeys(key for level in axis.levels for key in level)) for axis in sweep.axes]
-        moving = [
-            axis.levels for axis, own in zip(sweep.axes, keys, strict=True) if _FIELDS & template.plan(own).keys()
-        ]
+        moving = [axis.levels for axis in sweep.axes if _can_change_files(template, axis.levels)]
         for levels in product(*moving):
             yield {key: value for level in levels for key, value in level.items()}
     for choice, options in (template.config.get("options") or {}).items():
         for option in options or ():
             yield {f"choices.{choice}": option}
+
+
+def _can_change_files(template: Template, levels: Sequence[Mapping[str, Any]]) -> bool:
+    keys = tuple(dict.fromkeys(key for level in levels for key in level))
+    return not _FIELDS.isdisjoint(template.plan(keys))
 
 
 def _parts(study: Study) -> Iterator[Part]:

@@ -8,18 +8,7 @@ from replicate.study.template import Template
 from replicate.study.yaml_file import dump_yaml
 
 _FIRST = ("title", "paper", "assumptions", "choices", "options", "look_in", "data", "sources", "columns", "window")
-_THEN = (
-    "terms",
-    "fit",
-    "models",
-    "derived",
-    "pool",
-    "correlations",
-    "variants",
-    "tables",
-    "claim_defaults",
-    "published",
-)
+_THEN = ("terms", "fit", "models", "derived", "pool", "correlations", "variants", "tables")
 _HEAD = """\
 # The study that was run, with its parts, the analyses that it uses and any overrides merged in. To run it again:
 #   {command} --config-dir THIS_FOLDER analysis=study

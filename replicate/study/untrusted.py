@@ -24,6 +24,7 @@ _HEADER = re.compile(r"^[\s#]*@package\b(.*)", re.MULTILINE)
 _PACKAGE = re.compile(r"analysis(?:\.\w+)*")
 # The one resolver that there is: it looks up a key of the study, and evaluates nothing.
 _SELECT = re.compile(r"\$\{\s*oc\.select\s*:")
+_CODE = [lead + suffix for lead in ("*", "*/__init__") for suffix in all_suffixes()]
 _HYDRAS_OWN = ("hydra", "hydra_plugins", "task")
 
 
@@ -115,11 +116,6 @@ def vet_surroundings(home: Home) -> None:
     script = os.path.realpath(getattr(sys.modules["__main__"], "__file__", None) or "")
     for entry in map(Path, sys.path):
         if home.holds(entry) and not any(is_within(entry, each) for each in installed):
-            code = [
-                path for suffix in all_suffixes() for lead in ("*", "*/__init__") for path in entry.glob(lead + suffix)
-            ]
-            found += [path for path in code if os.path.realpath(path) != script]
+            found += [path for each in _CODE for path in entry.glob(each) if os.path.realpath(path) != script]
     if found:
-        raise UntrustedError(
-            f"{found[0]}: Python could load it from where it is running. Run from outside {home.folder}."
-        )
+        raise UntrustedError(f"{found[0]}: Python could load it from there. Run from outside {home.folder}.")

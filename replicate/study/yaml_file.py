@@ -16,6 +16,7 @@ YAML_SUFFIXES = (".yaml", ".yml")
 _Base: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _BaseDumper: Any = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 _TAG = "tag:yaml.org,2002:"
+_ONE_LINE = 1 << 20  # a formula reads better unfolded
 _SPACES = re.compile("[\u00a0\u2007\u202f]")
 _FENCE = re.compile(r"^```\w*[ \t]*$", re.MULTILINE)
 _CURLY = re.compile('(?<=: )[\u201c\u201d\u201e]([^"\u201c\u201d\n]*)[\u201c\u201d](?=[ \t]*(?:$|[,}#]))', re.MULTILINE)
@@ -96,8 +97,8 @@ def _mended(text: str) -> str:
 
 def dump_yaml(value: Any) -> str:
     """Text that reads back as exactly `value`."""
-    text: str = yaml.dump(value, Dumper=_Dumper, sort_keys=False, width=116, allow_unicode=True)
-    return text if _mended(text) == text else yaml.dump(value, Dumper=_Dumper, sort_keys=False, width=116)
+    text: str = yaml.dump(value, Dumper=_Dumper, sort_keys=False, width=_ONE_LINE, allow_unicode=True)
+    return text if _mended(text) == text else yaml.dump(value, Dumper=_Dumper, sort_keys=False, width=_ONE_LINE)
 
 
 def load_yaml(text: str, path: Path) -> dict[str, Any]:

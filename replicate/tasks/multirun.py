@@ -23,7 +23,7 @@ def summarise_jobs(jobs: Sequence[tuple[Sequence[str], Outcome]], folder: Path, 
     outcomes = [outcome for _, outcome in jobs]
     settings = pd.DataFrame([dict(each.partition("=")[::2] for each in overrides) for overrides, _ in jobs]).fillna("")
     varying = [key for key in settings if settings[key].nunique() > 1]
-    labels = [", ".join(row) or str(number) for number, row in enumerate(settings[varying].to_numpy().tolist())]
+    labels = [", ".join(row) or str(index) for index, row in enumerate(settings[varying].to_numpy().tolist())]
     head = pd.DataFrame({"job": range(len(jobs)), "overrides": [" ".join(overrides) for overrides, _ in jobs]})
     state = pd.DataFrame(
         [{"status": each.status, "error": each.error, **each.counts} for each in outcomes], dtype=object
@@ -45,9 +45,9 @@ def summarise_jobs(jobs: Sequence[tuple[Sequence[str], Outcome]], folder: Path, 
         for index, (label, each) in enumerate(zip(labels, outcomes, strict=True))
     ]
     terminal.table(("Job", ", ".join(varying), *names[:4], "Claims"), rows, right=range(2, 2 + len(names[:4])))
-    for number, each in enumerate(outcomes):
+    for index, each in enumerate(outcomes):
         if each.error:
-            terminal.complain(f"job {number} ({labels[number]}): {each.error}")
+            terminal.complain(f"job {index} ({labels[index]}): {each.error}")
     terminal.say(
         f"{len(jobs)} jobs, {sum(bool(each.error) for each in outcomes)} failed. Summary: {folder / 'summary.csv'}",
         "bold",

@@ -42,7 +42,7 @@ def tables(job: Job) -> Outcome:
     workspace, built = Workspace(), {}
     for name in job.names():
         template = job.template(name)
-        shipping = [template.vary(each) for each in template.study.variants.values() if "ship" in each]
+        shipping = [template.overridden(each).study for each in template.study.variants.values() if "ship" in each]
         for study in (each for each in (template.study, *shipping) if each.ship):
             table, _ = workspace.prepare(study)
             if table.origin != "sources":
