@@ -2,14 +2,15 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from replicate.claims import prose
 from replicate.claims.printed import Printed, parse_printed
-from replicate.expr import evaluate_number
-from replicate.study.model.paper import VERDICTS, Claim
+from replicate.expr import evaluate_condition, evaluate_number
+from replicate.study.model import Study
+from replicate.study.model.paper import CALIBRATED, SET_BY_THE_STUDY, VERDICTS, Claim
 
 CLOSE_IN_STANDARD_ERRORS = 0.1
 CLOSE_AS_A_SHARE = 0.01
@@ -31,10 +32,17 @@ class Judgement:
     caveats: tuple[str, ...]
     reason: str
     recorded: str | None
+    pending: bool = False
 
     @property
     def as_recorded(self) -> bool:
-        return self.verdict == self.recorded if self.recorded else self.verdict in AGREEING
+        return self.pending or (self.verdict == self.recorded if self.recorded else self.verdict in AGREEING)
+
+    @property
+    def counted_as(self) -> str:
+        """The verdict, except for agreement that the study arranged, which is no reproduction."""
+        arranged = [caveat for caveat in (SET_BY_THE_STUDY, CALIBRATED) if caveat in self.caveats]
+        return arranged[0] if arranged and self.verdict in AGREEING else self.verdict
 
 
 def read_printed(claims: Iterable[Claim]) -> dict[str, Printed]:
@@ -70,14 +78,42 @@ def verdict(printed: Printed, value: float, standard_error: float | None) -> str
     return "close" if not printed.relation and abs(value - published) <= allowed else "differs"
 
 
-def judge(claims: Sequence[Claim], scope: Mapping[str, Any]) -> tuple[Judgement, ...]:
+def judge(
+    claims: Sequence[Claim], scope: Mapping[str, Any], pending: Collection[str] = (), study: Study | None = None
+) -> tuple[Judgement, ...]:
+    """`pending` are the sweeps' values that were not computed."""
     printed, known = read_printed(claims), published_values(claims)
     errors = {name.removesuffix("_se"): value for name, value in known.items() if name.endswith("_se")}
-    return tuple(_judge(claim, printed.get(claim.id), errors.get(quantity(claim) or ""), scope) for claim in claims)
+    scope = {**scope, **dict.fromkeys(pending)}
+    return tuple(
+        _pending(claim, min(waits))
+        if claim.value and (waits := claim.value.names.intersection(pending))
+        else _judge(claim, printed.get(claim.id), errors.get(quantity(claim) or ""), scope)
+        for claim in claims
+    )
+
+
+def _pending(claim: Claim, name: str) -> Judgement:
+    reason = f"It needs the sweep {name.partition('.')[0]}, which task=audit and task=report compute."
+    return Judgement(
+        claim.id,
+        claim.printed,
+        None,
+        "untestable",
+        "",
+        None,
+        None,
+        claim.where,
+        claim.caveats,
+        reason,
+        claim.recorded,
+        True,
+    )
 
 
 def _judge(claim: Claim, printed: Printed | None, error: float | None, scope: Mapping[str, Any]) -> Judgement:
-    number = evaluate_number(claim.value, scope) if claim.value else math.nan
+    evaluate = evaluate_condition if claim.is_statement else evaluate_number
+    number = evaluate(claim.value, scope) if claim.value else math.nan
     value: float | bool | None = None
     outcome, shown, distance, relative = "untestable", "", None, None
     if math.isfinite(number) and printed is None:
@@ -111,8 +147,5 @@ def _judge(claim: Claim, printed: Printed | None, error: float | None, scope: Ma
 
 
 def count(judgements: Iterable[Judgement]) -> dict[str, int]:
-    """Agreement that was calibrated is counted apart from `exact` and `close`."""
-    kinds = Counter(
-        "calibrated" if j.verdict in AGREEING and "calibrated" in j.caveats else j.verdict for j in judgements
-    )
-    return {kind: kinds[kind] for kind in (*VERDICTS, "calibrated")}
+    """How many are counted as each verdict and as calibrated; and as set by the study, if any is."""
+    return dict.fromkeys((*VERDICTS, CALIBRATED), 0) | Counter(each.counted_as for each in judgements)

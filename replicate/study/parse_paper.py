@@ -1,7 +1,7 @@
 """The sections that say what the paper printed."""
 
 from replicate.errors import quote
-from replicate.expr import Expr, nodes
+from replicate.expr import Expr, check_condition, nodes
 from replicate.study.model.paper import CAVEATS, VERDICTS, Claim, Paper
 from replicate.study.section import Entry
 
@@ -9,8 +9,10 @@ _SHARED = ("where", "reason", "caveats", "decimal", "verdict")
 
 
 def parse_paper(entry: Entry) -> Paper:
-    entry.only("citation", "doi", "status")
-    return Paper(entry["citation"].line(""), entry["doi"].line(""), entry["status"].line(""))
+    texts = ("citation", "doi", "status", "name", "answer")
+    entry.only(*texts, "order")
+    order = entry["order"].number() if entry["order"] else None
+    return Paper(order=order, **{key: entry[key].line("") for key in texts})
 
 
 def parse_assumptions(entry: Entry) -> tuple[str, ...]:
@@ -42,6 +44,8 @@ def _claim(name: str, entry: Entry, defaults: Entry) -> Claim:
         value: Expr | None = long["value"].expr()
     else:
         value = None if recorded == "untestable" else Expr(name, entry.path, nodes.name(name))
+    if value and long["statement"]:
+        check_condition(value)
     return Claim(
         id=name,
         key=entry.path,

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from replicate.expr import Expr
 
 VERDICTS = ("exact", "close", "differs", "untestable")
-
-
-CAVEATS = ("substitute data", "calibrated")
+CALIBRATED, SET_BY_THE_STUDY = "calibrated", "set by the study"
+CAVEATS = ("substitute data", CALIBRATED, "second-hand", SET_BY_THE_STUDY)
 
 
 @dataclass(frozen=True)
@@ -26,6 +25,11 @@ class Claim:
 
 @dataclass(frozen=True)
 class Paper:
+    """Analyses with the same `name` are one paper. The lowest `order` is its main one, which gives the `answer`."""
+
     citation: str
     doi: str
     status: str
+    name: str = ""
+    order: float | None = None
+    answer: str = ""

@@ -1,0 +1,60 @@
+"""A table as the paper printed it, with the claim behind each number."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A number or its stars, with the id of its claim; or, with none, the text around them.
+
+    A row whose label turns out to name no value is unclaimed, so an id may be absent from a result's claims.
+    """
+
+    text: str
+    claim: str | None = None
+
+
+@dataclass(frozen=True)
+class Cell:
+    """`span` is the number of columns under a heading."""
+
+    pieces: tuple[Piece, ...] = ()
+    span: int = 1
+
+    @property
+    def text(self) -> str:
+        return "".join(piece.text for piece in self.pieces)
+
+    @property
+    def claims(self) -> tuple[str, ...]:
+        return tuple(piece.claim for piece in self.pieces if piece.claim)
+
+
+@dataclass(frozen=True)
+class Row:
+    """One printed line.
+
+    head:  column headings.
+    panel: the heading of the rows that follow; only a label.
+    body:  a label, which is empty for errors beneath their estimates, and a cell for each column.
+    note:  one cell across the table, with no label. It can hold claims, as the last lines of R's summary do.
+    """
+
+    kind: Literal["head", "panel", "body", "note"]
+    label: str
+    cells: tuple[Cell, ...] = ()
+
+
+@dataclass(frozen=True)
+class PrintedTable:
+    """`name` is its key under `tables`, and `width` its number of columns, less the labels'."""
+
+    name: str
+    title: str
+    width: int
+    rows: tuple[Row, ...]
+
+    @property
+    def claims(self) -> tuple[str, ...]:
+        return tuple(claim for row in self.rows for cell in row.cells for claim in cell.claims)
