@@ -6,6 +6,7 @@ from functools import lru_cache
 
 from replicate.expr import STARTED, WINDOW, Expr
 from replicate.expr.functions import CALENDAR
+from replicate.expr.nodes import CONSTANTS
 from replicate.study.model import Study
 from replicate.study.model.data import Definitions, Source
 from replicate.study.model.figures import Figure
@@ -100,7 +101,7 @@ def _recipe(
     text = needs.text | ({fit.by} if fit.by and not any(fit.by in each.names for each in everything) else set())
     grouped = replace(needs, text=text, by=fit.by, labels=fit.labels, groups=fit.groups)
     read = {name for expr in (*later, *fit.expressions, *dict(terms).values()) for name in expr.names}
-    unshipped = frozenset(read - set(ship)) & needs.wanted.union(dict(columns))
+    unshipped = frozenset(read - set(ship)) & (needs.wanted - needs.optional).union(dict(columns))
     return Recipe(
         sources, replace(grouped, daily=daily, defined=tuple(sorted(defined | results))), columns, ship, unshipped
     )
@@ -118,6 +119,7 @@ def needs_of(
     return Needs(
         wanted=wanted,
         text=wanted & {name for expr in exprs for name in expr.text_names},
+        optional=wanted.intersection(CONSTANTS),
         dated=dated or daily or declared or any(name in asked for name in CALENDAR_NAMES),
         daily=daily,
         asked_at=asked,

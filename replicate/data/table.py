@@ -55,7 +55,8 @@ def join(sources: Sequence[Sequence[tuple[Extract, bool]]], needs: Needs) -> Tab
         frames[group] = frame = _align(members, needs, room)
         room -= len(frame.present)
         missing = {
-            name: np.full(len(frame.present), np.nan) for name in needs.wanted - frame.columns.keys() - {needs.by}
+            name: np.full(len(frame.present), np.nan)
+            for name in needs.wanted - needs.optional - frame.columns.keys() - {needs.by}
         }
         frames[group] = replace(frame, columns={**frame.columns, **missing})
     inputs = tuple(dict.fromkeys(extract.source for extract in extracts if extract.source))
@@ -63,7 +64,7 @@ def join(sources: Sequence[Sequence[tuple[Extract, bool]]], needs: Needs) -> Tab
 
 
 def _check_columns(sources: list[list[Extract]], needs: Needs) -> None:
-    for name in sorted(needs.wanted):
+    for name in sorted(needs.wanted - needs.optional):
         holders = [source for source in sources if any(name in extract.columns for extract in source)]
         lacking = [extract for source in holders for extract in source if name not in extract.columns]
         if not holders or lacking:

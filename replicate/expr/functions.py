@@ -1,74 +1,61 @@
 """Every function and operator that an expression can use. To add one, add a row to FUNCTIONS."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import reduce
 from typing import Any, Literal
 
 import numpy as np
 
-from replicate.expr import series
+from replicate.expr import categories, series, summaries, values
+from replicate.expr.distributions import DISTRIBUTIONS, SPECIAL
+from replicate.expr.values import is_missing, is_text
+
+__all__ = ["CALENDAR", "FUNCTIONS", "SCIPY", "SUMMARY_OPTIONS", "Function", "is_missing", "is_text"]
 
 
 @dataclass(frozen=True)
 class Function:
-    """`kind` decides the hidden last argument that the parser adds.
+    """`parameters` are written as in R. Those after `;` must be named, and `...` stands for any number more.
 
-    row:     works row by row; none.
-    series:  looks at other days; the dates.
-    running: accumulates from the window's first day; the mask of rows from that day on.
-    summary: reduces a column to a number; the mask of rows to include.
+    `kind` says what the function looks at, and so the hidden last argument that `calls` adds:
+
+    row:     one row at a time, along any axes; none.
+    column:  a column of data, which must hold no parameter; none.
+    panel:   other rows of the same unit; none.
+    series:  other days; the dates.
+    running: the days so far; the mask of rows from the window's first day on.
+    summary: many rows at once; the mask of rows to include.
     """
 
     apply: Callable[..., Any]
-    fewest: int = 1
-    most: int = 1
-    kind: Literal["row", "series", "running", "summary"] = "row"
+    parameters: str = "x"
+    kind: Literal["row", "column", "panel", "series", "running", "summary"] = "row"
     takes_text: bool = False
 
 
-def is_text(value: Any) -> bool:
-    return isinstance(value, str) or (isinstance(value, np.ndarray) and value.dtype.kind in "OU")
+def _round(value: Any, digits: Any) -> Any:
+    """As R 4 does: to the nearer of the two candidates as they are stored, and to the even one on a true tie."""
+    digits = np.floor(digits + 0.5)
+    scale = np.where(digits < 0, 1 / np.power(10.0, -digits), np.power(10.0, digits))
+    size = np.abs(value)
+    whole = np.floor(size * scale)
+    down, up = whole / scale, np.ceil(size * scale) / scale
+    goes_down = (size - down < up - size) | ((size - down == up - size) & (whole % 2 == 0))
+    has_no_more_digits = np.isinf(scale) | (digits + (np.floor(np.log2(size)) + 0.5) * np.log10(2) > 15)
+    rounded = np.where(has_no_more_digits, value, np.copysign(np.where(goes_down, down, up), value))
+    return np.where(digits == 0, np.rint(value), rounded)
 
 
-def is_missing(value: Any) -> Any:
-    return value == "" if is_text(value) else np.isnan(value)
+def _log_to_base(value: Any, base: Any) -> Any:
+    """Exact at the powers of 10 and of 2."""
+    return np.where(base == 10, np.log10(value), np.where(base == 2, np.log2(value), np.log(value) / np.log(base)))
 
 
-def _comparison(compare: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
-    def apply(left: Any, right: Any) -> Any:
-        if is_text(left) != is_text(right):
-            raise ValueError("compares text with a number")
-        return np.where(is_missing(left) | is_missing(right), np.nan, compare(left, right))
-
-    return apply
-
-
-def _and(left: Any, right: Any) -> Any:
-    return np.where((left == 0) | (right == 0), 0.0, np.where(np.isnan(left) | np.isnan(right), np.nan, 1.0))
-
-
-def _not(value: Any) -> Any:
-    return np.where(np.isnan(value), np.nan, value == 0)
-
-
-def _member(value: Any, *options: Any) -> Any:
-    return reduce(np.fmax, (_comparison(np.equal)(value, option) for option in options), 0.0)
-
-
-def _ifelse(test: Any, yes: Any, no: Any) -> Any:
-    if is_text(test) or is_text(yes) != is_text(no):
-        raise ValueError("needs a test, then two numbers or two texts")
-    return np.where(np.isnan(test), "" if is_text(yes) else np.nan, np.where(test != 0, yes, no))
-
-
-def _coalesce(first: Any, *others: Any) -> Any:
-    return reduce(lambda kept, other: np.where(np.isnan(kept), other, kept), others, first)
-
-
-def _round(value: Any, digits: Any = 0.0) -> Any:
-    scale = np.power(10.0, np.floor(digits))
-    return np.rint(value * scale) / scale
+def _months(day: Any) -> Any:
+    """Since the start of the year 0."""
+    known = np.abs(day) < 1e9
+    months = np.where(known, np.floor(day), 0).astype("int64").astype("datetime64[D]").astype("datetime64[M]")
+    return np.where(known, months.astype("int64") + 12 * 1970, np.nan)
 
 
 def _positivity(prevalence: Any, sensitivity: Any, specificity: Any) -> Any:
@@ -80,69 +67,75 @@ def _prevalence(positivity: Any, sensitivity: Any, specificity: Any) -> Any:
     return (positivity + specificity - 1) / (sensitivity + specificity - 1)
 
 
-def _summary(summarise: Callable[[Any], Any], empty: float = np.nan) -> Function:
-    def apply(values: Any, mask: Any) -> Any:
-        kept = np.broadcast_to(values, np.shape(mask))[mask == 1]
-        kept = kept[~np.isnan(kept)]
-        return np.float64(summarise(kept) if kept.size else empty)
-
-    return Function(apply, kind="summary")
+def _distribution_functions() -> Iterator[tuple[str, Function]]:
+    for name, each in DISTRIBUTIONS.items():
+        yield f"d{name}", Function(each.density, f"x, {each.parameters}")
+        yield f"p{name}", Function(each.probability, f"q, {each.parameters}; lower.tail = TRUE")
+        yield f"q{name}", Function(each.quantile, f"p, {each.parameters}; lower.tail = TRUE")
 
 
-def _variance(values: Any) -> Any:
-    return np.var(values, ddof=1) if values.size > 1 else np.nan
+def _summary(statistic: str, parameters: str = "x", takes_text: bool = False) -> Function:
+    return Function(summaries.summary(statistic), f"{parameters}; {SUMMARY_OPTIONS}", "summary", takes_text)
 
 
-_MANY = 1000
-_UNARY = {
-    "neg": np.negative, "exp": np.exp, "expm1": np.expm1, "log10": np.log10, "log2": np.log2, "log1p": np.log1p,
-    "sqrt": np.sqrt, "abs": np.abs, "sign": np.sign, "floor": np.floor, "ceiling": np.ceil, "!": _not,
+_ROWS = "where = NULL, from = NULL, to = NULL"  # these become the mask
+SUMMARY_OPTIONS = f"na.rm = TRUE, by = NULL, {_ROWS}"
+_UNARY: dict[str, Callable[..., Any]] = {
+    "neg": np.negative, "exp": np.exp, "expm1": np.expm1, "log": np.log, "log10": np.log10, "log2": np.log2,
+    "log1p": np.log1p, "sqrt": np.sqrt, "abs": np.abs, "sign": np.sign, "floor": np.floor, "ceiling": np.ceil,
+    "trunc": np.trunc, "!": values.negation,
     "sin": np.sin, "cos": np.cos, "tan": np.tan, "asin": np.arcsin, "acos": np.arccos, "atan": np.arctan,
-    "sinh": np.sinh, "cosh": np.cosh, "tanh": np.tanh,
+    "sinh": np.sinh, "cosh": np.cosh, "tanh": np.tanh, "asinh": np.arcsinh, "acosh": np.arccosh, "atanh": np.arctanh,
+    "year": lambda day: _months(day) // 12, "month": lambda day: _months(day) % 12 + 1,
 }  # fmt: skip
-_BINARY = {
+_BINARY: dict[str, Callable[..., Any]] = {
     "+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "^": np.power, "%%": np.mod,
-    "<": _comparison(np.less), "<=": _comparison(np.less_equal),
-    ">": _comparison(np.greater), ">=": _comparison(np.greater_equal),
-    "&": _and, "|": lambda left, right: _not(_and(_not(left), _not(right))), "atan2": np.arctan2,
+    "%/%": np.floor_divide, "<": values.comparison(np.less), "<=": values.comparison(np.less_equal),
+    ">": values.comparison(np.greater), ">=": values.comparison(np.greater_equal),
+    "&": values.both, "|": values.either, "pmin": np.minimum, "pmax": np.maximum,
 }  # fmt: skip
+SCIPY = {**{name: Function(apply) for name, apply in SPECIAL.items()}, **dict(_distribution_functions())}
 
 FUNCTIONS: dict[str, Function] = {
-    **{name: Function(apply) for name, apply in _UNARY.items()},  # type: ignore[arg-type]
-    **{name: Function(apply, 2, 2) for name, apply in _BINARY.items()},  # type: ignore[arg-type]
-    "==": Function(_comparison(np.equal), 2, 2, takes_text=True),
-    "!=": Function(_comparison(np.not_equal), 2, 2, takes_text=True),
-    "%in%": Function(_member, 2, _MANY, takes_text=True),
-    "log": Function(np.log, 1, 2),
-    "round": Function(_round, 1, 2),
-    "pmin": Function(np.minimum, 2, _MANY),
-    "pmax": Function(np.maximum, 2, _MANY),
-    "ifelse": Function(_ifelse, 3, 3, takes_text=True),
+    **{name: Function(apply) for name, apply in _UNARY.items()},
+    **{name: Function(apply, "x, y") for name, apply in _BINARY.items()},
+    **SCIPY,
+    "==": Function(values.comparison(np.equal), "x, y", takes_text=True),
+    "!=": Function(values.comparison(np.not_equal), "x, y", takes_text=True),
+    "%in%": Function(values.member, "x, y, ...", takes_text=True),
+    "atan2": Function(np.arctan2, "y, x"),
+    "logb": Function(_log_to_base, "x, base"),
+    "round": Function(_round, "x, digits = 0"),
+    "ifelse": Function(values.ifelse, "test, yes, no", takes_text=True),
     "is.na": Function(lambda value: np.where(is_missing(value), 1.0, 0.0), takes_text=True),
-    "coalesce": Function(_coalesce, 2, _MANY),
-    "test_positivity": Function(_positivity, 3, 3),
-    "true_prevalence": Function(_prevalence, 3, 3),
-    "lag": Function(series.lag, 2, 2, "series"),
-    "lead": Function(series.lead, 2, 2, "series"),
-    "rollsum": Function(series.rolling("sum"), 2, 2, "series"),
-    "rollmean": Function(series.rolling("mean"), 2, 2, "series"),
-    "rollmin": Function(series.rolling("min"), 2, 2, "series"),
-    "rollmax": Function(series.rolling("max"), 2, 2, "series"),
-    "interpolate": Function(series.interpolate, 1, 1, "series"),
-    "at": Function(series.at, 2, 2, "series"),
-    "cumsum": Function(series.cumsum, 1, 1, "running"),
-    "runmean": Function(series.runmean, 1, 1, "running"),
-    "sum": _summary(np.sum),
-    "mean": _summary(np.mean),
-    "median": _summary(np.median),
-    "min": _summary(np.min),
-    "max": _summary(np.max),
-    "var": _summary(_variance),
-    "sd": _summary(lambda values: np.sqrt(_variance(values))),
-    "first": _summary(lambda values: values[0]),
-    "last": _summary(lambda values: values[-1]),
-    "count": _summary(np.size, empty=0.0),
-    "cor": Function(series.correlation, 2, 2, "summary"),
+    "coalesce": Function(values.coalesce, "x, y, ...", takes_text=True),
+    "test_positivity": Function(_positivity, "prevalence, sensitivity, specificity"),
+    "true_prevalence": Function(_prevalence, "positivity, sensitivity, specificity"),
+    "as.numeric": Function(categories.as_numeric, takes_text=True),
+    "as.character": Function(values.as_text, "x", "column", takes_text=True),
+    "c": Function(lambda *members: members, "x, ...", "column", takes_text=True),
+    "factor": Function(categories.factor, "x, levels = NULL, labels = NULL", "column", takes_text=True),
+    "relevel": Function(categories.relevel, "x, ref", "column", takes_text=True),
+    "recode": Function(categories.recode, "x, old, new, default", "column", takes_text=True),
+    "cut": Function(
+        categories.cut, "x, breaks, labels = NULL, include.lowest = FALSE, right = TRUE, dig.lab = 3", "column"
+    ),
+    "lag within": Function(summaries.panel_lag, "x, n, by, time", "panel", takes_text=True),
+    "lag": Function(series.lag, "x, n", "series"),
+    "lead": Function(series.lead, "x, n", "series"),
+    **{f"roll{each}": Function(series.rolling(each), "x, n", "series") for each in ("sum", "mean", "min", "max")},
+    "interpolate": Function(series.interpolate, "x", "series"),
+    "at": Function(series.at, "x, date", "series"),
+    "cumsum": Function(series.cumsum, "x", "running"),
+    "runmean": Function(series.runmean, "x", "running"),
+    **{name: _summary(name) for name in ("sum", "mean", "median", "min", "max", "var", "first", "last")},
+    "sd": _summary("std"),
+    "quantile": _summary("quantile", "x, probs"),
+    "count": _summary("count", takes_text=True),
+    "n_distinct": _summary("nunique", takes_text=True),
+    "rank": Function(summaries.rank, f"x; by = NULL, {_ROWS}", "summary"),
+    "row_number": Function(summaries.row_number, f"; by = NULL, {_ROWS}", "summary"),
+    "cor": Function(summaries.sound_correlation, f"x, y; {_ROWS}", "summary"),
 }
 
 CALENDAR = frozenset(name for name, function in FUNCTIONS.items() if function.kind in ("series", "running"))

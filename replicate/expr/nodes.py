@@ -1,5 +1,6 @@
 """The syntax tree."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,20 +10,25 @@ from weakref import WeakValueDictionary
 # Masks that every table puts in scope: the window's rows, and the rows from its first day on.
 WINDOW = ".window"
 STARTED = ".started"
+# A scope may hold, under this name, the columns that its other values hide. Summaries see those.
+COLUMNS = ".columns"
+# What a name means if nothing in scope has it.
+CONSTANTS = {"pi": math.pi}
 
 
 @dataclass(frozen=True, eq=False)
 class Node:
-    """A `number`, `text` or `name` leaf, or a call. Equal trees are one object, so shared parts run once."""
+    """A `number`, `text`, `name` or `null` leaf, or a call. Equal trees are one object, so shared parts run once."""
 
     op: str
     args: tuple["Node", ...]
     value: Any
-    depth: int
     names: frozenset[str]
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _intern, (self.op, self.args, self.value)
+        """As a flat list, for a long sum is deeper than pickle can recurse."""
+        place = {node: at for at, node in enumerate(walk(self))}
+        return _rebuild, ([(node.op, [place[arg] for arg in node.args], node.value) for node in place],)
 
 
 _INTERNED: "WeakValueDictionary[tuple[Any, ...], Node]" = WeakValueDictionary()
@@ -33,8 +39,23 @@ def _intern(op: str, args: tuple[Node, ...], value: Any) -> Node:
     node = _INTERNED.get(key)
     if node is None:
         names = frozenset([value]) if op == "name" else frozenset().union(*(arg.names for arg in args))
-        node = _INTERNED[key] = Node(op, args, value, 1 + max((arg.depth for arg in args), default=0), names)
+        node = _INTERNED[key] = Node(op, args, value, names)
     return node
+
+
+def _rebuild(steps: list[tuple[str, list[int], Any]]) -> Node:
+    made: list[Node] = []
+    for op, places, value in steps:
+        made.append(_intern(op, tuple(made[place] for place in places), value))
+    return made[-1]
+
+
+NULL = _intern("null", (), None)  # an argument that was left out
+
+
+def is_hidden(name: str) -> bool:
+    """Whether the program, and no file, supplies this name: a mask, or one such as ".level g"."""
+    return name in (WINDOW, STARTED) or (name.startswith(".") and " " in name)
 
 
 def number(value: float) -> Node:
@@ -93,6 +114,11 @@ class Expr:
         return self.node.names
 
     @cached_property
+    def required(self) -> frozenset[str]:
+        """The names that the study or its data must supply."""
+        return frozenset(name for name in self.names if name not in CONSTANTS and not is_hidden(name))
+
+    @cached_property
     def ops(self) -> frozenset[str]:
         return frozenset(node.op for node in walk(self.node))
 
@@ -100,7 +126,10 @@ class Expr:
         """Its largest parts that use none of `names`."""
         avoided = frozenset(names)
         inside = [arg for node in walk(self.node) if node.names & avoided for arg in node.args]
-        return [Expr(self.text, self.where, node) for node in [self.node, *inside] if not node.names & avoided]
+        return [self.part(node) for node in [self.node, *inside] if not node.names & avoided]
+
+    def part(self, node: Node) -> "Expr":
+        return Expr(self.text, self.where, node)
 
     @cached_property
     def text_names(self) -> frozenset[str]:

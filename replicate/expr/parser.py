@@ -4,29 +4,28 @@ import math
 import re
 import unicodedata
 from dataclasses import dataclass
-from functools import reduce
 from typing import NoReturn
 
 from replicate import days, limits
-from replicate.errors import StudyError, quote, suggest
-from replicate.expr import nodes
-from replicate.expr.functions import FUNCTIONS
+from replicate.errors import StudyError, quote
+from replicate.expr import calls, nodes
 from replicate.expr.nodes import Expr, Node, call
 from replicate.text import tidy
 
 _TOKEN = re.compile(
     r"""\s*(?:
         (?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
-      | (?P<name>[^\W\d][\w.]*)
+      | (?P<name>\.default\b|[^\W\d][\w.]*)
       | `(?P<quoted>[^`]+)`
       | (?P<text>"[^"]*"|'[^']*')
-      | (?P<op>\*\*|%in%|%%|[<>=!]=|&&|\|\||[-+*/^<>&|!(),~=])
+      | (?P<op>\*\*|%in%|%/?%|[<>=!]=|&&|\|\||[-+*/^<>&|!(),~=:\[\]])
       | (?P<other>\S)
     )""",
     re.VERBOSE,
 )
 _SYNONYMS = {
     "**": "^", "&&": "&", "||": "|", "ln": "log", "arctan": "atan", "arcsin": "asin", "arccos": "acos",
+    "as.factor": "factor", "as_factor": "factor", "if_else": "ifelse",
 }  # fmt: skip
 _TYPOGRAPHY = {
     "\u2212": "-",
@@ -37,12 +36,13 @@ _TYPOGRAPHY = {
     "\u2264": "<=",
     "\u2265": ">=",
 }
-_CONSTANTS = {"pi": math.pi, "NA": math.nan, "Inf": math.inf, "TRUE": 1.0, "FALSE": 0.0}
+_CONSTANTS = {"NA": math.nan, "Inf": math.inf, "TRUE": 1.0, "FALSE": 0.0}
 _PRECEDENCE = {
     "|": 1, "&": 2, "==": 4, "!=": 4, "<": 4, "<=": 4, ">": 4, ">=": 4,
-    "+": 5, "-": 5, "*": 6, "/": 6, "%%": 7, "%in%": 7, "^": 9,
+    "+": 5, "-": 5, "*": 6, "/": 6, "%%": 7, "%/%": 7, "%in%": 7, ":": 8, "^": 10,
 }  # fmt: skip
-_NOT, _COMPARISON, _SIGN = 3, 4, 8
+_NOT, _COMPARISON, _SIGN = 3, 4, 9
+_SELF_STARTING = re.compile("SS[a-zA-Z0-9]+")
 
 
 @dataclass(frozen=True)
@@ -54,19 +54,20 @@ class _Token:
 
 def parse(text: str, where: str = "expression") -> Expr:
     parser = _Parser(text, where)
-    node = parser.expression()
+    node = parser.whole()
     parser.expect_end()
     return Expr(" ".join(text.split()), where, node)
 
 
 def parse_formula(text: str, where: str = "formula") -> tuple[Expr, Expr]:
-    """The two sides of `response ~ model`."""
+    """The two sides of `response ~ model`. `a[g]` and self-starting calls are left for the fit to expand."""
     parser = _Parser(text, where)
-    response = parser.expression()
+    response = parser.whole()
     tilde = parser.peek()
     if not parser.accept("~"):
         parser.fail("expected '~'", "Write the formula as response ~ model, with * between factors.")
-    model = parser.expression()
+    parser.in_model = True
+    model = parser.whole()
     parser.expect_end()
     left, right = parser.text[: tilde.position], parser.text[tilde.position + 1 :]
     return Expr(" ".join(left.split()), where, response), Expr(" ".join(right.split()), where, model)
@@ -83,6 +84,7 @@ class _Parser:
         self.tokens = [self._token(match) for match in _TOKEN.finditer(self.text)]
         self.tokens.append(_Token("end", "", len(self.text)))
         self.index = self.nesting = 0
+        self.in_model = False
 
     @staticmethod
     def _token(match: re.Match[str]) -> _Token:
@@ -116,34 +118,49 @@ class _Parser:
         place = "at the end" if token.kind == "end" else f"at character {token.position + 1}"
         raise StudyError(f"{self.where}: {problem} {place} of {quote(self.text)}. {mend}")
 
-    def _check_depth(self, depth: int) -> None:
-        if depth > limits.EXPRESSION_DEPTH:
-            self.fail(f"nested past the limit of {limits.EXPRESSION_DEPTH} levels", "Split it into named columns.")
+    def whole(self) -> Node:
+        try:
+            return calls.check_vectors(self.expression())
+        except calls.CallError as error:
+            raise StudyError(f"{self.where}: {error}") from None
 
     def expression(self, weakest: int = 1) -> Node:
         self.nesting += 1
-        self._check_depth(self.nesting)
-        left, compared = self._operand(), False
-        self._check_depth(left.depth)
+        if self.nesting > limits.EXPRESSION_DEPTH:
+            self.fail(f"nested past the limit of {limits.EXPRESSION_DEPTH} levels", "Split it into named columns.")
+        left, compared = self._indexed(self._operand()), False
         while self.peek().kind == "op" and (strength := _PRECEDENCE.get(self.peek().text, 0)) >= weakest:
             if strength == _COMPARISON and compared:
                 self.fail("comparisons cannot be chained", "Write a < b & b < c.")
             op, compared = self.peek().text, strength == _COMPARISON
             self.index += 1
-            if op == "%in%":
-                left = call(op, left, *self._options())
-            else:
-                left = call(op, left, self.expression(strength if op == "^" else strength + 1))
-            self._check_depth(left.depth)
+            left = self._binary(op, left, self.expression(strength if op == "^" else strength + 1))
         self.nesting -= 1
         return left
 
-    def _options(self) -> list[Node]:
-        if self.peek().text != "c":
-            self.fail("expected c(...)", 'Write x %in% c("a", "b").')
-        self.index += 1
-        self.expect("(")
-        return self._arguments(())[0]
+    def _binary(self, op: str, left: Node, right: Node) -> Node:
+        if op == "%in%":
+            if right.op != "c" and right.names:
+                self.fail("expected c(...)", 'Write x %in% c("a", "b").')
+            return call(op, left, *calls.vector([right]).args)
+        if op != ":":
+            return call(op, left, right)
+        first, last = _literal_number(left), _literal_number(right)
+        if not 0 <= last - first < limits.RANGE_MEMBERS:
+            raise calls.CallError(f"unexpected ':'. It counts up, as in 1:4, by less than {limits.RANGE_MEMBERS:,}.")
+        return call("c", *(nodes.number(first + step) for step in range(int(last - first) + 1)))
+
+    def _indexed(self, operand: Node) -> Node:
+        if not self.accept("["):
+            return operand
+        if not self.in_model:
+            self.fail(
+                "unexpected '['",
+                "Only a nonlinear formula's parameter takes it, as a[group]. To pick rows, write mean(x, where = ...).",
+            )
+        index = self.expression()
+        self.expect("]")
+        return call("[", operand, index)
 
     def _operand(self) -> Node:
         if self.accept("-"):
@@ -164,16 +181,16 @@ class _Parser:
             return nodes.number(float(token.text))
         if token.kind == "text":
             return self._literal(token.text[1:-1])
-        if token.kind == "name" and token.text == "coef" and self.accept("("):
-            return self._coefficient()
+        if token.kind == "name" and token.text.rpartition(".")[2] == "coef" and self.accept("("):
+            return self._coefficient(token.text.removesuffix("coef"))
         if token.kind == "name" and self.accept("("):
             return self._call(_SYNONYMS.get(token.text, token.text))
         if token.kind == "name" and token.text in _CONSTANTS:
             return nodes.number(_CONSTANTS[token.text])
         return nodes.name(tidy(token.text))
 
-    def _coefficient(self) -> Node:
-        """`coef(log(x):z)` holds a coefficient's name, which need not be an expression."""
+    def _coefficient(self, model: str) -> Node:
+        """`coef(log(x):z)` holds a coefficient's name, which need not be an expression. A model may lead it."""
         start, depth = self.tokens[self.index - 1].position + 1, 1
         while depth:
             token = self.peek()
@@ -181,7 +198,7 @@ class _Parser:
                 self.expect(")")
             depth += {"(": 1, ")": -1}.get(token.text, 0) if token.kind == "op" else 0
             self.index += 1
-        return nodes.name(nodes.coefficient(self.text[start : token.position]))
+        return nodes.name(nodes.coefficient(model + self.text[start : token.position]))
 
     def _literal(self, text: str) -> Node:
         if not days.ISO.fullmatch(text):
@@ -191,47 +208,35 @@ class _Parser:
         except ValueError:
             raise StudyError(f"{self.where}: {quote(text)} is not a date. Write YYYY-MM-DD.") from None
 
-    def _arguments(self, keywords: tuple[str, ...]) -> tuple[list[Node], dict[str, Node]]:
-        args: list[Node] = []
-        named: dict[str, Node] = {}
-        while True:
-            if self.peek().text in keywords and self.peek(1).text == "=":
-                keyword = self.peek().text
-                self.index += 2
-                named[keyword] = self.expression()
-            else:
-                args.append(self.expression())
-            if not self.accept(","):
-                self.expect(")")
-                return args, named
-
     def _call(self, name: str) -> Node:
-        function = FUNCTIONS.get(name)
-        if function is None:
-            known = sorted(each for each in FUNCTIONS if each[0].isalpha())
-            raise StudyError(f"{self.where}: unknown function {quote(name)}. {suggest(name, known)}")
-        args, named = self._arguments(("from", "to") if function.kind == "summary" else ())
-        if not function.fewest <= len(args) <= function.most:
-            hint = f"For a row-by-row {name}imum use p{name}." if name in ("min", "max") else "See docs/expressions.md."
-            least = "at least " if len(args) < function.fewest < function.most else ""
-            expected = function.fewest if len(args) < function.fewest else function.most
-            raise StudyError(f"{self.where}: {name} takes {least}{expected} argument(s), not {len(args)}. {hint}")
-        if name == "log" and len(args) == 2:
-            return call("/", call("log", args[0]), call("log", args[1]))
-        if name in ("pmin", "pmax"):
-            return reduce(lambda left, right: call(name, left, right), args)
-        if function.kind == "row":
-            return call(name, *args)
-        return call(name, *args, _hidden_argument(function.kind, named))
+        args: list[Node] = []
+        named: calls.Named = []
+        while not self.accept(")"):
+            if (args or named) and not self.accept(","):
+                self.expect(")")
+            value = self.expression()
+            if self.accept("="):
+                named.append((self._keyword(value), self.expression()))
+            else:
+                args.append(value)
+        if not _SELF_STARTING.fullmatch(name):
+            return calls.build(name, args, named)
+        if not self.in_model or named or not args:
+            raise calls.CallError(
+                f"{name} belongs right of a nonlinear formula's '~', with its arguments in R's order."
+            )
+        return call(name, *args)
+
+    def _keyword(self, node: Node) -> Node:
+        """An argument's name or, in `recode`, an old value."""
+        if node.op == "neg" and node.args[0].op == "number":
+            return nodes.number(_literal_number(node))
+        if node.args:
+            self.fail("unexpected '='", "Write == to compare.")
+        return node
 
 
-def _hidden_argument(kind: str, named: dict[str, Node]) -> Node:
-    date = nodes.name("date")
-    if kind == "series":
-        return date
-    if kind == "running":
-        return nodes.name(nodes.STARTED)
-    if not named:
-        return nodes.name(nodes.WINDOW)
-    first, last = named.get("from", nodes.name("window_start")), named.get("to", nodes.name("window_end"))
-    return call("&", call(">=", date, first), call("<=", date, last))
+def _literal_number(node: Node) -> float:
+    """NaN for anything but a number as it is written."""
+    sign, node = (-1, node.args[0]) if node.op == "neg" else (1, node)
+    return float(sign * node.value) if node.op == "number" else math.nan

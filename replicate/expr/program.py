@@ -6,13 +6,18 @@ from typing import Any
 
 import numpy as np
 
+from replicate.columns import Coded
 from replicate.errors import StudyError, quote, suggest
 from replicate.expr import nodes
-from replicate.expr.functions import FUNCTIONS, is_text
+from replicate.expr.functions import FUNCTIONS, SCIPY
 from replicate.expr.nodes import Expr, Node
+from replicate.expr.spoiled import is_spoiled, mark
+from replicate.expr.values import is_text
 
 Scope = Mapping[str, Any]
 Step = tuple[int, Callable[..., Any], tuple[int, ...]]
+
+_TO_NUMBERS = "A column that is compared with text is text: make numbers of it with recode() or as.numeric()."
 
 
 class Program:
@@ -26,7 +31,8 @@ class Program:
         fixed = [node for node in order if not node.names & self.varying]
         self._inputs = [(self.slot[node], node.value) for node in fixed if node.op == "name"]
         self._fixed = [(node.op, self._step(node)) for node in fixed if node.args]
-        self._has_text = any(node.op == "text" for node in order)
+        self._has_text = any(node.op in ("text", "as.character") for node in order)
+        self._spoils_quietly = any(node.op in SCIPY for node in fixed)
 
     def _step(self, node: Node) -> Step:
         return self.slot[node], FUNCTIONS[node.op].apply, tuple(self.slot[arg] for arg in node.args)
@@ -45,22 +51,38 @@ class Program:
     def bind(self, scope: Scope, where: str) -> list[Any]:
         """Fresh slots, with everything computed that does not vary."""
         slots = self._blank.copy()
-        has_text = self._has_text
+        has_text, has_spoiled = self._has_text, self._spoils_quietly
         for slot, name in self._inputs:
-            if name not in scope:
-                raise StudyError(f"{where}: unknown name {quote(name)}. {suggest(name, scope)}")
-            value = scope[name]
-            slots[slot] = np.float64(np.nan) if value is None else value
-            has_text = has_text or is_text(value)
+            slots[slot] = value = scope.get(name)
+            if value is None:
+                if name not in scope and name not in nodes.CONSTANTS:
+                    raise StudyError(f"{where}: unknown name {quote(name)}. {suggest(name, scope)}")
+                slots[slot] = np.float64(nodes.CONSTANTS.get(name, np.nan))
+            elif isinstance(value, float):
+                has_spoiled = has_spoiled or value != value
+            elif is_text(value):
+                has_text = True
+            elif self._fixed and not has_spoiled:
+                has_spoiled = np.count_nonzero(is_spoiled(value)) > 0
+        if not has_spoiled:
+            try:  # The processor says at no cost whether anything is spoiled, and mostly nothing is.
+                with np.errstate(all="ignore", invalid="raise"):
+                    return self._fill(slots, where, has_text, marking=False)
+            except FloatingPointError:
+                pass
         with np.errstate(all="ignore"):
-            for op, (slot, apply, args) in self._fixed:
-                values = [slots[arg] for arg in args]
-                try:
-                    if has_text and not FUNCTIONS[op].takes_text and any(map(is_text, values)):
-                        raise ValueError("needs numbers, but was given text")
-                    slots[slot] = apply(*values)
-                except ValueError as error:
-                    raise StudyError(f"{where}: {quote(op)} {error}. Correct its arguments.") from None
+            return self._fill(slots, where, has_text, marking=True)
+
+    def _fill(self, slots: list[Any], where: str, has_text: bool, marking: bool) -> list[Any]:
+        for op, (slot, apply, args) in self._fixed:
+            values = [slots[arg] for arg in args]
+            if has_text and not FUNCTIONS[op].takes_text and any(map(is_text, values)):
+                raise StudyError(f"{where}: {quote(op)} needs numbers, but was given text. {_TO_NUMBERS}")
+            try:
+                result = apply(*values)
+            except ValueError as error:
+                raise StudyError(f"{where}: {quote(op.split()[0])} {error}. Correct its arguments.") from None
+            slots[slot] = mark(op, FUNCTIONS[op].kind, apply, values, result) if marking else result
         return slots
 
 
@@ -80,16 +102,29 @@ def _compiled(node: Node) -> Program:
     return Program([node])
 
 
+@lru_cache(maxsize=1024)
+def _seeing_columns(root: Node, hidden: frozenset[str]) -> Node:
+    """Within any function that looks beyond one row, each hidden name becomes ".column NAME"."""
+    renamed = {nodes.name(name): nodes.name(f".column {name}") for name in hidden}
+    wide = [node for node in nodes.walk(root) if node.args and FUNCTIONS[node.op].kind != "row"]
+    return nodes.substitute(root, {node: nodes.substitute(node, renamed) for node in wide})
+
+
 def evaluate(expr: Expr, scope: Scope) -> Any:
-    """A number, or an array with one entry a row. True and false are 1 and 0; missing is NaN."""
-    return _compiled(expr.node).bind(scope, expr.where)[-1]
+    """One value, or a column: numbers, text or codes with labels. True and false are 1 and 0; missing is NaN."""
+    node = expr.node
+    if nodes.COLUMNS in scope and (hidden := expr.names.intersection(scope[nodes.COLUMNS])):
+        node = _seeing_columns(node, hidden)
+        scope = {**scope, **{f".column {name}": scope[nodes.COLUMNS][name] for name in hidden}}
+    return _compiled(node).bind(scope, expr.where)[-1]
 
 
 def evaluate_numeric(expr: Expr, scope: Scope) -> Any:
     value = evaluate(expr, scope)
     if is_text(value):
-        raise StudyError(f"{expr.where}: {quote(expr.text)} is text, where a number is needed. Remove the quotes.")
-    return value
+        mend = _TO_NUMBERS if np.ndim(value) else "Remove the quotes."
+        raise StudyError(f"{expr.where}: {quote(expr.text)} is text, where a number is needed. {mend}")
+    return np.asarray(value) if isinstance(value, Coded) else value
 
 
 def evaluate_number(expr: Expr, scope: Scope) -> float:
@@ -109,6 +144,8 @@ def first_undefined(expr: Expr, scope: Scope, rows: Any) -> tuple[int, str] | No
     """
     program = _compiled(expr.node)
     slots = program.bind(scope, expr.where)
+    if is_text(slots[-1]):
+        return None
     spoiled = rows & ~np.isfinite(slots[-1])
     for node, slot in program.slot.items():
         if not node.args or FUNCTIONS[node.op].kind != "row" or FUNCTIONS[node.op].takes_text:
@@ -122,7 +159,7 @@ def first_undefined(expr: Expr, scope: Scope, rows: Any) -> tuple[int, str] | No
 
 
 def _cause(op: str, args: list[float]) -> str:
-    if op in ("log", "log10", "log2"):
+    if op in ("log", "log10", "log2", "logb") and args[0] <= 0:
         return f"the log of a non-positive value ({args[0]:g})"
     if op == "/" and args[1] == 0:
         return "a division by zero"

@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from replicate.expr import Expr, differentiate, evaluate, parse
+from replicate.expr.calls import signature
 from replicate.expr.functions import FUNCTIONS
 
 ROW_FUNCTIONS = [name for name, each in FUNCTIONS.items() if each.kind == "row" and name not in ("neg", "%in%")]
@@ -19,10 +20,15 @@ def slopes(text, at):
 @pytest.mark.parametrize("name", ROW_FUNCTIONS)
 def test_every_function_has_the_right_derivative(name):
     """A new function without a rule would count as flat, and fail here."""
-    args = ["(0.9 * p)", "(p^2 + 0.4)", "(1.3 - p / 5)"][: FUNCTIONS[name].fewest]
+    args = ["(0.9 * p)", "(p^2 + 0.4)", "(1.3 - p / 5)"][: len(signature(FUNCTIONS[name].parameters).positional)]
+    if name[1:] in ("pois", "binom"):
+        args = ["0.6" if name[0] == "q" else "2", *(["7"] if "binom" in name else []), "(0.9 * p)"]
+    args = ["(2 * p)"] if name == "acosh" else args
     text = f"{name}({', '.join(args)})" if name[0].isalpha() or name == "!" else f" {name} ".join(args)
-    exact, numeric = slopes(text, 0.61)
-    assert exact == pytest.approx(numeric, rel=1e-6, abs=1e-8)
+    has_tails = "lower.tail" in FUNCTIONS[name].parameters
+    for each in [text, *([text[:-1] + ", lower.tail = FALSE)"] if has_tails else [])]:
+        exact, numeric = slopes(each, 0.61)
+        assert exact == pytest.approx(numeric, rel=1e-6, abs=1e-8)
 
 
 SMOOTH = st.recursive(

@@ -61,7 +61,6 @@ def test_it_reads_like_r(text, expected):
         ('"a" * 9e9', "needs numbers"),
         ("(" * 2000 + "1" + ")" * 2000, "nested past the limit"),
         ("-" * 5000 + "1", "nested past the limit"),
-        ("+".join("x" * 3000), "nested past the limit"),
         ("1" * 20_000, "longer than the limit"),
     ],
     ids=lambda each: each[:20],

@@ -1,0 +1,122 @@
+"""Functions over many rows: summaries, of a whole column or within groups, and shifts within a panel."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from replicate.errors import quote
+from replicate.expr.series import correlation
+from replicate.expr.spoiled import SPOILED, is_spoiled
+from replicate.expr.values import as_text, distinct, is_missing, is_text
+
+Keys = tuple[Any, ...] | None
+_TIME_DECIMALS = 6  # so that 2000 + 1/12 is found one twelfth before 2000 + 2/12
+
+
+def group_codes(keys: tuple[Any, ...], size: int) -> np.ndarray:
+    """The combinations of the keys, numbered from 0 in the order in which they first come. -1 if a key is missing."""
+    codes, known = np.zeros(size, int), np.ones(size, bool)
+    for key in keys:
+        known &= np.logical_not(is_missing(key))
+    for key in keys:
+        places, found = distinct(key)
+        codes[known] = distinct((codes * len(found) + places)[known])[0]
+    return np.where(known, codes, -1)
+
+
+def _numbers(values: Any, shape: tuple[int, ...]) -> np.ndarray:
+    """Text can be counted, so a number stands in for each word."""
+    return np.broadcast_to(np.where(values == "", np.nan, distinct(values)[0]) if is_text(values) else values, shape)
+
+
+def _variance(values: np.ndarray) -> Any:
+    return np.var(values, ddof=1) if values.size > 1 else np.nan
+
+
+def _quantile(values: np.ndarray, share: float) -> Any:
+    """R's default, type 7."""
+    place = (len(values) - 1) * share
+    low, high = np.sort(values)[[int(np.floor(place)), int(np.ceil(place))]]
+    return low if low == high else (1 - place % 1) * low + place % 1 * high
+
+
+# Under pandas' names for them.
+_WHOLE: dict[str, Callable[..., Any]] = {
+    "sum": np.sum, "mean": np.mean, "median": np.median, "min": np.min, "max": np.max, "var": _variance,
+    "std": lambda values: np.sqrt(_variance(values)), "first": lambda values: values[0],
+    "last": lambda values: values[-1], "count": np.size, "nunique": lambda values: np.unique(values).size,
+    "quantile": _quantile,
+}  # fmt: skip
+
+
+def summary(statistic: str) -> Callable[..., Any]:
+    """Over the rows where `mask` is true. With `by`, each row gets the value of its own group."""
+    empty = 0.0 if statistic in ("count", "nunique") else np.nan
+
+    def apply(values: Any, *rest: Any) -> Any:
+        *shares, skip_missing, by, mask = rest
+        if any(np.ndim(share) or not 0 <= share <= 1 for share in shares):
+            raise ValueError("needs a probability from 0 to 1")
+        values = _numbers(values, np.shape(mask))
+        chosen, lacking = mask == 1, np.isnan(values)
+        kept, gaps = chosen & ~lacking, chosen & lacking
+        spoiled = (gaps & is_spoiled(values)) | is_spoiled(mask)
+        if by is None:
+            if spoiled.any() or (not skip_missing and gaps.any()):
+                return SPOILED if spoiled.any() else np.float64(np.nan)
+            return np.float64(_WHOLE[statistic](values[kept], *shares) if kept.any() else empty)
+        codes = group_codes(by, len(mask))
+        found = _grouped(values, codes, kept).agg(statistic, *shares)
+        results = np.full(codes.max(initial=0) + 2, empty)
+        results[found.index] = found
+        results[codes[gaps & (not skip_missing)]] = np.nan
+        results[codes[spoiled]] = SPOILED
+        results[-1] = np.nan  # for the rows of no group
+        return results[codes]
+
+    return apply
+
+
+def _grouped(values: np.ndarray, codes: np.ndarray, kept: np.ndarray) -> Any:
+    import pandas as pd
+
+    return pd.Series(values[kept]).groupby(codes[kept], sort=False)
+
+
+def rank(values: Any, by: Keys, mask: Any) -> np.ndarray:
+    """From 1 for the smallest. Ties share the mean of their ranks."""
+    values, codes = np.broadcast_to(values, np.shape(mask)), group_codes(by or (), len(mask))
+    kept, ranks = (mask == 1) & (codes >= 0), np.full(len(mask), np.nan)
+    ranks[kept] = _grouped(values, codes, kept).rank()
+    return np.where(np.isin(codes, codes[kept & is_spoiled(values)]), SPOILED, ranks)
+
+
+def row_number(by: Keys, mask: Any) -> np.ndarray:
+    return rank(np.arange(float(len(mask))), by, mask)
+
+
+def sound_correlation(left: Any, right: Any, mask: Any) -> Any:
+    spoiled = ((is_spoiled(left) | is_spoiled(right)) & (mask == 1)) | is_spoiled(mask)
+    return SPOILED if np.any(spoiled) else correlation(left, right, mask)
+
+
+def panel_lag(values: Any, steps: Any, by: Keys, time: Any) -> Any:
+    """The value in the same unit's row whose time is `steps` less; missing if there is no such row."""
+    import pandas as pd
+
+    if is_text(time) or not np.ndim(time) or is_text(steps) or np.ndim(steps):
+        raise ValueError("needs one number of steps, and a column of numbers or dates as its time")
+    units, size = group_codes(by or (), len(time)), len(time)
+    times = np.round(np.concatenate([time, time - steps]), _TIME_DECIMALS)
+    own, sought = np.split(group_codes((np.tile(np.where(units < 0, np.nan, units), 2), times), 2 * size), 2)
+    rows = np.flatnonzero(own >= 0)
+    if (again := rows[pd.Index(own[rows]).duplicated()]).size:
+        key = [quote(np.broadcast_to(as_text(each), size)[again[0]]) for each in (*(by or ()), time)]
+        raise ValueError(f"finds two rows for {' and '.join(key)}, but `by` and `time` must tell all rows apart")
+    row_of = np.full(2 * size + 1, -1)
+    row_of[own[rows]] = rows
+    shifted = np.broadcast_to(values, size, subok=True)[row_of[sought]]
+    shifted = shifted.astype(object) if is_text(values) else shifted
+    shifted[row_of[sought] < 0] = "" if is_text(values) else np.nan
+    return shifted
