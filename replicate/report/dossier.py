@@ -1,17 +1,19 @@
 """All that is known about one analysis, as every kind of report takes it."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from replicate.audit.conclusions import FAILS, HOLDS, UNTESTED, Finding, untested
-from replicate.audit.curve import Curve
 from replicate.audit.referee import Audit
 from replicate.data.inputs import Input
+from replicate.report import provenance
 from replicate.result import NOTE, Result, Values
 from replicate.study.model import Study
+from replicate.study.template import Template
+from replicate.sweep.curve import Curve
 
 
 @dataclass(eq=False)
@@ -33,6 +35,12 @@ class Dossier:
     data_absent: bool = False
     further_inputs: list[Input] = field(default_factory=list)
     skipped: list[str] = field(default_factory=list)
+    template: Template | None = None
+
+    @classmethod
+    def of(cls, template: Template, overrides: Sequence[str], exploration: bool) -> "Dossier":
+        command = provenance.command(template.name, template.home.folder, overrides)
+        return cls(template.study, template.config, command, template.home.folder, exploration, template=template)
 
     @property
     def values(self) -> Values:

@@ -6,7 +6,6 @@ from pathlib import Path
 
 import pandas as pd
 
-from replicate.audit.curve import Curve, with_overrides
 from replicate.claims.verdicts import Judgement
 from replicate.report.content import comparison
 from replicate.report.csv import write_csv
@@ -15,6 +14,7 @@ from replicate.report.json import describe, rounded, write_json
 from replicate.report.latex import latex_table
 from replicate.report.markdown import markdown_table
 from replicate.result import Result
+from replicate.sweep.curve import Curve, with_overrides
 
 
 def write_run(dossier: Dossier, folder: Path, formats: Sequence[str]) -> None:

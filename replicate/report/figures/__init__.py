@@ -4,7 +4,6 @@ import re
 from collections.abc import Sized
 from functools import partial
 
-from replicate.audit.curve import Curve
 from replicate.report.content import intervals
 from replicate.report.dossier import Dossier
 from replicate.report.figures import checks, sweeps
@@ -12,6 +11,7 @@ from replicate.report.figures.kinds import KINDS
 from replicate.report.figures.style import Drawing, save
 from replicate.result import Result
 from replicate.study.model.figures import Figure, Panel
+from replicate.sweep.curve import Curve
 
 __all__ = ["Drawing", "of_audit", "of_claims", "of_curve", "of_result", "save", "sweeps"]
 

@@ -32,6 +32,8 @@ class Figure:
     panels: tuple[Panel, ...] = ()
     x: Expr | None = None
     x_label: str = ""
+    x_range: tuple[float, float] | None = None
     end: float | None = None
     split_groups: bool = False
+    terms: tuple[str, ...] = ()
     in_findings: bool | None = None
