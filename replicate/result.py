@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from replicate.claims.verdicts import Judgement, count
+from replicate.columns import Coded
 from replicate.data.inputs import Input
 from replicate.data.table import Table
 from replicate.expr import STARTED
@@ -33,6 +34,10 @@ class GroupFit:
     derivation: Derivation
     shifts: tuple[Shifts, ...]
 
+    @property
+    def values(self) -> dict[str, float]:
+        return self.fit.values | self.derivation.values | {k: v for each in self.shifts for k, v in each.values.items()}
+
     @cached_property
     def scope(self) -> dict[str, Any]:
         """Every column and number of this group, by name."""
@@ -41,7 +46,10 @@ class GroupFit:
 
 @dataclass(frozen=True, eq=False)
 class Computation:
-    """A study carried out, before its claims are judged. A group that could not be fitted is in `failures`."""
+    """A study carried out, before its claims are judged. What could not be fitted is in `failures`.
+
+    A study with `models` has a computation for each, and no groups of its own.
+    """
 
     study: Study
     table: Table
@@ -51,16 +59,25 @@ class Computation:
     pooled: Pooled | None
     values: Values
     warnings: tuple[str, ...]
+    models: Mapping[str, "Computation"] = field(default_factory=dict)
+
+    @property
+    def parts(self) -> list[tuple[str, "Computation"]]:
+        """Each model behind the prefix of its values, or else just this computation."""
+        return [(f"{name}.", each) for name, each in self.models.items()] or [("", self)]
 
     @property
     def inputs(self) -> tuple[Input, ...]:
-        return tuple(
-            dict.fromkeys([*self.table.inputs, *(each for used in self.upstream.values() for each in used.inputs)])
-        )
+        others = (*self.models.values(), *self.upstream.values())
+        return tuple(dict.fromkeys([*self.table.inputs, *(each for other in others for each in other.inputs)]))
 
     @cached_property
     def series(self) -> pd.DataFrame:
         """From the window's first day, a row for each one that has a response or a fitted value."""
+        if self.models:
+            stacked = pd.concat({name: each.series for name, each in self.models.items()}, names=[".model"])
+            name = "model" if "model" not in stacked else ".model"
+            return stacked.reset_index(level=0).rename(columns={".model": name}).reset_index(drop=True)
         study, frames = self.study, []
         for group, found in self.groups.items():
             scope, rows = found.scope, found.fit.rows
@@ -69,13 +86,17 @@ class Computation:
             columns = {"response": rows.response} | scope
             kept = scope[STARTED] & rows.frame.present & (np.isfinite(rows.response) | np.isfinite(scope["fitted"]))
             frame = pd.DataFrame(
-                {n: columns[n][kept] for n in names if np.ndim(columns.get(n, 0)) and not n.startswith(".")}
+                {n: _plain(columns[n][kept]) for n in names if np.ndim(columns.get(n, 0)) and not n.startswith(".")}
             )
             if study.fit.by and study.fit.by not in frame:
                 frame.insert(0, study.fit.by, group)
             frames.append(frame.astype({"in_fit": int}))
         series = pd.concat(frames, ignore_index=True)
         return series.assign(date=series["date"].to_numpy(int).astype("datetime64[D]")) if "date" in series else series
+
+
+def _plain(column: np.ndarray) -> np.ndarray:
+    return column.as_text() if isinstance(column, Coded) and column.is_factor else np.asarray(column)
 
 
 @dataclass(frozen=True, eq=False)

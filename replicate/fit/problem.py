@@ -8,12 +8,11 @@ from typing import Any
 import numpy as np
 
 from replicate.errors import StudyError
-from replicate.expr import Program, Scope, differentiate, nodes
+from replicate.expr import Node, Program, Scope, differentiate, nodes
 from replicate.expr.functions import is_text
 from replicate.expr.program import run
+from replicate.fit.estimate import Estimate, Sample
 from replicate.study.model.fit import FitSpec
-
-_CORNERS = frozenset(["pmin", "pmax", "abs", "ifelse"])
 
 
 class Model:
@@ -23,12 +22,13 @@ class Model:
         value = spec.model.node
         slopes = [differentiate(value, name) for name in spec.parameters]
         self.spec = spec
-        self.program = program = Program([value, *slopes], spec.parameters)
+        self.program = program = Program([value, *slopes, *map(nodes.name, spec.parameters)], spec.parameters)
         self.parameter_slots = [program.slot[nodes.name(name)] for name in spec.parameters]
         self.value_slot, self.slope_slots = program.slot[value], [program.slot[slope] for slope in slopes]
         self.value_steps, self.slope_steps = program.varying_steps([value]), program.varying_steps(slopes, done=[value])
         self.data_slots, self.all_data_slots = program.fixed_inputs([value]), program.fixed_inputs([value, *slopes])
-        self.has_corners = any(node.op in _CORNERS and node.names & program.varying for node in nodes.walk(value))
+        self.switches = _switches(value, program.varying)
+        self.has_corners = bool(self.switches)
 
     def bind(self, scope: Scope) -> list[Any]:
         """Slots with the data-only parts computed over the whole table, where series functions can see every day."""
@@ -55,29 +55,61 @@ class Model:
         return kept
 
 
+def _switches(model: Node, parameters: frozenset[str]) -> tuple[Node, ...]:
+    """The quantities at whose zero the model turns a corner or jumps, if a parameter moves them."""
+    found = []
+    for node in nodes.walk(model):
+        if node.op in ("abs", "sign") and node.names & parameters:
+            found.append(node.args[0])
+        elif node.op in ("pmin", "pmax", "<", "<=", ">", ">=") and node.names & parameters:
+            found.append(nodes.call("-", *node.args))
+    return tuple(dict.fromkeys(found))
+
+
 @lru_cache(maxsize=1024)
 def model_of(spec: FitSpec) -> Model:
     return Model(spec)
 
 
 @dataclass
-class Problem:
-    """A model on the rows to be fitted. Residuals are (model - response) times the root of the weight, as in R."""
+class Problem(Sample):
+    """A model on the rows to be fitted. Residuals are (model - response) times the root of the weight, as in R.
+
+    `rows` are their places in `scope`.
+    """
 
     model: Model
     slots: list[Any]
     y: np.ndarray
     root_weights: np.ndarray | None
+    scope: Scope = field(default_factory=dict)
+    rows: np.ndarray = field(default_factory=lambda: np.zeros(0, int))
     _residual_at: bytes = field(default=b"", init=False)
     _jacobian_at: bytes = field(default=b"", init=False)
     _residual: np.ndarray = field(init=False)
     _jacobian: np.ndarray = field(init=False)
 
+    @property
+    def spec(self) -> FitSpec:
+        return self.model.spec
+
+    @property
+    def weights(self) -> np.ndarray | None:
+        return None if self.root_weights is None else self.root_weights**2
+
+    def take(self, rows: np.ndarray) -> "Problem":
+        root_weights = None if self.root_weights is None else self.root_weights[rows]
+        slots = self.model.restrict(self.slots, rows)
+        return Problem(self.model, slots, self.y[rows], root_weights, self.scope, self.rows[rows])
+
+    def predict(self, estimate: Estimate, scope: Scope, size: int, x: np.ndarray | None = None) -> np.ndarray:
+        return self.model.predict(scope, estimate.x if x is None else x, size)
+
     def weigh(self, values: np.ndarray) -> np.ndarray:
         return values if self.root_weights is None else values * self.root_weights
 
     def with_response(self, y: np.ndarray) -> "Problem":
-        return Problem(self.model, self.slots.copy(), y, self.root_weights)
+        return Problem(self.model, self.slots.copy(), y, self.root_weights, self.scope, self.rows)
 
     def residual(self, x: np.ndarray) -> np.ndarray:
         if (at := x.tobytes()) != self._residual_at:

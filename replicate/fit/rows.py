@@ -1,8 +1,8 @@
 """Which rows a fit sees: the window, the subset, missing values, weights and sampling."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import lru_cache, reduce
+from dataclasses import dataclass, replace
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -10,34 +10,53 @@ import numpy as np
 from replicate import days
 from replicate.data.store import define
 from replicate.data.table import Frame
-from replicate.errors import FitError
-from replicate.expr import STARTED, WINDOW, Expr, evaluate_numeric
-from replicate.expr.program import first_undefined
+from replicate.errors import FitError, listing
+from replicate.expr import STARTED, WINDOW, evaluate_numeric
+from replicate.fit import row_checks
+from replicate.fit.design import as_column, design_of, inputs_of, response_of
+from replicate.fit.estimate import Sample
+from replicate.fit.factors import as_input, groups_of, levels_of, values_of
 from replicate.fit.problem import Problem, model_of
 from replicate.study.model import Study
-from replicate.study.model.data import Definitions, Window
+from replicate.study.model.data import Window
 from replicate.study.model.fit import FitSpec
 
-_CAN_SPOIL = frozenset(["log", "log10", "log2", "log1p", "sqrt", "^", "asin", "acos"])
+__all__ = ["EmptySubsetError", "Rows", "as_column", "sample_of", "select_rows", "window_scope"]
+
+
+class EmptySubsetError(FitError):
+    """No row satisfies the subset. For one group among several, that is no failure."""
 
 
 @dataclass(frozen=True, eq=False)
 class Rows:
-    """`scope` and `response` cover the whole frame; `index` picks the fitted rows from them."""
+    """`scope` and `response` cover the whole frame; `index` picks the fitted rows from them.
+
+    `clusters` (as codes) and `time` are those that the study's errors need, on the fitted rows.
+    """
 
     frame: Frame
     scope: dict[str, Any]
     response: np.ndarray
     index: np.ndarray
     dropped: np.ndarray
-    problem: Problem
+    sample: Sample
+    clusters: tuple[np.ndarray, ...] = ()
+    time: np.ndarray | None = None
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def problem(self) -> Problem:
+        """The sample of a nonlinear fit."""
+        assert isinstance(self.sample, Problem)
+        return self.sample
 
 
 def window_scope(study: Study, frame: Frame, window: Window, constants: Mapping[str, Any]) -> dict[str, Any]:
     """The frame's columns, the window's masks and dates, and the terms."""
     scope = {**constants, **frame.columns, WINDOW: frame.present, STARTED: frame.present}
     if "date" in frame.columns:
-        dates = frame.columns["date"]
+        dates = np.floor(frame.columns["date"])  # a date may carry a time of day
         start = dates[0] if window.start is None else np.float64(window.start)
         end = dates[-1] if window.end is None else np.float64(window.end)
         started = dates >= start
@@ -54,6 +73,47 @@ def window_scope(study: Study, frame: Frame, window: Window, constants: Mapping[
 def select_rows(study: Study, group: str, frame: Frame, constants: Mapping[str, Any]) -> Rows:
     spec, size, window = study.fit, len(frame.present), study.window.groups.get(group, study.window)
     scope = window_scope(study, frame, window, constants)
+    wanted = _wanted(spec, frame, scope)
+    scope |= _indexed_levels(spec, scope, wanted)
+    response = response_of(spec, scope, size, wanted) if spec.terms else as_column(spec.response, scope, size)
+    weights = _weights(spec, scope, size)
+    inputs = [response, *_inputs(spec, scope, size), *([] if weights is None else [weights])]
+    usable = reduce(np.logical_and, map(np.isfinite, inputs), wanted)
+    (dropped,) = (wanted ^ usable).nonzero()
+    if dropped.size:
+        row_checks.refuse_spoiled(study, frame, scope, inputs, wanted & ~usable)
+    if weights is not None:
+        row_checks.refuse_negative_weights(spec, frame, usable & (weights < 0))
+        usable &= weights > 0
+    (index,) = usable.nonzero()
+    if window.every > 1:
+        index = _sample(index, scope, window)
+    if len(index) < max(len(spec.parameters), 1):
+        raise FitError(row_checks.too_few(spec, frame, scope, wanted, len(index), dropped.size))
+    warnings = row_checks.left_out(spec, frame, scope, dropped) + row_checks.summaries_differ(spec, scope, index)
+    if spec.summaries == "fitted":
+        scope[WINDOW] = np.isin(np.arange(size), index)
+        define(study.terms, scope)
+        response = response_of(spec, scope, size, wanted) if spec.terms else as_column(spec.response, scope, size)
+    if spec.terms:
+        row_checks.refuse_impossible(spec, frame, scope, response, index)
+    rows = Rows(frame, scope, response, index, dropped, sample_of(spec, scope, response, index), warnings=warnings)
+    return rows if spec.errors.kind == "classical" else _with_arrangement(rows)
+
+
+def sample_of(spec: FitSpec, scope: dict[str, Any], response: np.ndarray, index: np.ndarray) -> Sample:
+    weights = _weights(spec, scope, len(response))
+    if spec.terms:
+        return design_of(spec, scope, response, weights, index)
+    model, root_weights = model_of(spec), None if weights is None else np.sqrt(weights[index])
+    if missing := [each for each in spec.indexed if each.column not in scope]:
+        scope = scope | _indexed_levels(
+            replace(spec, indexed=tuple(missing)), scope, np.isin(np.arange(len(response)), index)
+        )
+    return Problem(model, model.restrict(model.bind(scope), index), response[index], root_weights, scope, index)
+
+
+def _wanted(spec: FitSpec, frame: Frame, scope: dict[str, Any]) -> np.ndarray:
     wanted = scope[WINDOW]
     if not wanted.any():
         first, last = (days.to_iso(day) for day in frame.columns["date"][[0, -1]])
@@ -61,77 +121,65 @@ def select_rows(study: Study, group: str, frame: Frame, constants: Mapping[str, 
     if spec.subset:
         wanted = wanted & (evaluate_numeric(spec.subset, scope) == 1)
         if not wanted.any():
-            raise FitError(f"{spec.subset.where}: no row of the window satisfies it. Loosen it.")
+            raise EmptySubsetError(f"{spec.subset.where}: no row of the window satisfies it. Loosen it.")
+    return wanted
 
+
+def _indexed_levels(spec: FitSpec, scope: dict[str, Any], wanted: np.ndarray) -> dict[str, np.ndarray]:
+    found = {}
+    for each in spec.indexed:
+        column = values_of(each.by, scope, len(wanted))
+        levels = levels_of(each.by, column[wanted & ~np.isnan(as_input(column))])
+        if len(levels.names) != each.size:
+            raise FitError(
+                f"{spec.where}.start.{each.name}: there are {each.size} start values, but {each.by.label} has "
+                f"{len(levels.names)} level(s): {listing(levels.names)}. Give one for each, in that order."
+            )
+        found[each.column] = np.where((codes := levels.codes(column)) < 0, np.nan, codes + 1.0)
+    return found
+
+
+def _weights(spec: FitSpec, scope: dict[str, Any], size: int) -> np.ndarray | None:
+    if not spec.sigma:
+        return as_column(spec.weights, scope, size) if spec.weights else None
+    sigma = as_column(spec.sigma, scope, size)
+    with np.errstate(all="ignore"):
+        return np.where(sigma <= 0, -1.0, sigma**-2.0)
+
+
+def _inputs(spec: FitSpec, scope: dict[str, Any], size: int) -> list[Any]:
+    """Beside the response and weights, what must be finite in a fitted row."""
+    inputs = [as_input(values_of(variable, scope, size)) for variable in spec.variables]
+    inputs += [as_column(spec.errors.time, scope, size)] if spec.errors.time else []
+    if spec.terms:
+        return inputs + inputs_of(spec, scope, size)
     model = model_of(spec)
-    slots, response = model.bind(scope), as_column(spec.response, scope, size)
-    weights = as_column(spec.weights, scope, size) if spec.weights else None
-    inputs = [response, *(slots[slot] for slot in model.data_slots), *([] if weights is None else [weights])]
-    usable = reduce(np.logical_and, map(np.isfinite, inputs), wanted)
-    (dropped,) = (wanted ^ usable).nonzero()
-    if dropped.size:
-        _refuse_spoiled(study, frame, scope, inputs, wanted & ~usable)
-    if spec.weights and weights is not None:
-        if (negative := np.flatnonzero(usable & (weights < 0))).size:
+    slots = model.bind(scope)
+    data = [slots[slot] for slot in model.data_slots]
+    if any(np.isinf(each).any() for each in data):
+        # A curve in log(dose) has a finite limit at a dose of zero.
+        with np.errstate(all="ignore"):
+            has_limit = np.isfinite(model.value(slots, np.nan_to_num(spec.start, nan=1.0)))
+        data = [np.where(np.isinf(each) & has_limit, 0.0, each) for each in data]
+    return inputs + data
+
+
+def _with_arrangement(rows: Rows) -> Rows:
+    errors, size, time = rows.sample.spec.errors, len(rows.response), None
+    if errors.kind == "newey_west" and (errors.time or "date" in rows.scope):
+        time = (as_column(errors.time, rows.scope, size) if errors.time else rows.scope["date"])[rows.index]
+        if len(np.unique(time)) < len(time):
             raise FitError(
-                f"{spec.weights.where}: the weight is negative at {frame.name_row(negative[0])}. Correct it."
+                "Newey-West errors are for one series, but several fitted rows share a time. For a panel, use "
+                "errors: cluster; or fit each unit alone, with fit.by."
             )
-        usable &= weights > 0
-    (index,) = usable.nonzero()
-    if window.every > 1:
-        index = _sample(index, scope, window)
-    if len(index) < len(spec.parameters):
-        raise FitError(
-            f"fewer rows than parameters: {len(index)} usable row(s), with {dropped.size} dropped for missing values, "
-            f"cannot fix {len(spec.parameters)} parameters. Widen the window, add data, or simplify the model."
-        )
-    root_weights = None if weights is None else np.sqrt(weights[index])
-    return Rows(
-        frame,
-        scope,
-        response,
-        index,
-        dropped,
-        Problem(model, model.restrict(slots, index), response[index], root_weights),
-    )
-
-
-def as_column(expr: Expr, scope: Mapping[str, Any], size: int) -> np.ndarray:
-    value = evaluate_numeric(expr, scope)
-    return value if getattr(value, "ndim", 0) else np.full(size, value)
-
-
-def _refuse_spoiled(study: Study, frame: Frame, scope: dict[str, Any], inputs: list[Any], bad: np.ndarray) -> None:
-    """A missing value drops its row. A value that arithmetic has spoiled must not pass for one."""
-    infinite = bad & reduce(np.logical_or, map(np.isinf, inputs))
-    for expr in _suspects(study.fit, (*study.columns, *study.terms)):
-        worth_a_look = (expr.ops & _CAN_SPOIL or infinite.any()) and expr.names <= scope.keys()
-        if found := worth_a_look and first_undefined(expr, scope, bad):
-            raise FitError(
-                f"{expr.where}: {found[1]} at {frame.name_row(found[0])}. "
-                "Correct the value, or leave such rows out with fit.subset."
-            )
-    if infinite.any():
-        raise FitError(
-            f"an infinite value at {frame.name_row(int(np.argmax(infinite)))}. Correct it, or leave it empty."
-        )
-
-
-@lru_cache(maxsize=1024)
-def _suspects(spec: FitSpec, definitions: Definitions) -> list[Expr]:
-    """The expressions that make the fit's data, earliest first."""
-    suspects = [part for expr in spec.expressions for part in expr.parts_without(spec.parameters)]
-    names = {name for expr in suspects for name in expr.names}
-    for name, expr in reversed(definitions):
-        if name in names:
-            suspects.insert(0, expr)
-            names |= expr.names
-    return [expr for expr in suspects if expr.node.args]
+    clusters = tuple(groups_of(term, rows.scope, size, rows.index)[1] for term in errors.cluster)
+    return replace(rows, clusters=clusters, time=time)
 
 
 def _sample(index: np.ndarray, scope: Mapping[str, Any], window: Window) -> np.ndarray:
     """For every n-th day, the nearest usable day within half a step, as reading points off a plot would give."""
-    dates = scope["date"][index]
+    dates = np.floor(scope["date"][index])
     targets = np.arange(scope["window_start"] + window.phase, scope["window_end"] + 1, window.every)
     if not dates.size:
         return index

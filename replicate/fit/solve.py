@@ -1,7 +1,7 @@
 """Finding the minimum, and proving that it is one.
 
 MINPACK's Levenberg-Marquardt goes first, because it is quick. Its answer stands only if it respects the bounds and
-passes the tests in `_examine`. Otherwise lmfit's bounded trust-region method starts afresh. Single runs and sweeps
+passes the tests in `examine`. Otherwise lmfit's bounded trust-region method starts afresh. Single runs and sweeps
 take this same path, so they agree to the last bit.
 """
 
@@ -44,19 +44,19 @@ class Solution:
 
 def solve(problem: Problem, start: np.ndarray | None = None) -> Solution:
     first = np.array(problem.model.spec.start) if start is None else start
-    # Whatever the solvers would warn of, `_examine` decides.
+    # Whatever the solvers would warn of, `examine` decides.
     with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
-        return _quick(problem, first) or _bounded(problem, first)
+        return quick(problem, first) or _bounded(problem, first)
 
 
-def _quick(problem: Problem, start: np.ndarray) -> Solution | None:
+def quick(problem: Problem, start: np.ndarray) -> Solution | None:
     spec = problem.model.spec
-    x = _levenberg_marquardt(problem.residual, problem.jacobian, start, spec.max_evaluations)
+    x = levenberg_marquardt(problem.residual, problem.jacobian, start, spec.max_evaluations)
     if x is None:
         return None
     free = (x > spec.lower) & (x < spec.upper)
     if free.all():
-        solution = _examine(problem, x)
+        solution = examine(problem, x)
         return _polish(problem, solution) if solution.converged else None
 
     # Hold the parameters that left the bounds on them. That is the minimum if each still pushes outwards.
@@ -67,7 +67,7 @@ def _quick(problem: Problem, start: np.ndarray) -> Solution | None:
         return held
 
     if free.any():
-        part = _levenberg_marquardt(
+        part = levenberg_marquardt(
             lambda part: problem.residual(whole(part)),
             lambda part: problem.jacobian(whole(part))[free],
             held[free],
@@ -75,7 +75,7 @@ def _quick(problem: Problem, start: np.ndarray) -> Solution | None:
         )
         if part is None or ((whole(part) <= spec.lower) | (held >= spec.upper))[free].any():
             return None
-    solution = _examine(problem, held, free)
+    solution = examine(problem, held, free)
     downhill = -(problem.jacobian(held) @ solution.residual)
     return (
         solution
@@ -84,7 +84,7 @@ def _quick(problem: Problem, start: np.ndarray) -> Solution | None:
     )
 
 
-def _levenberg_marquardt(residual: Function, jacobian: Function, start: np.ndarray, most: int) -> np.ndarray | None:
+def levenberg_marquardt(residual: Function, jacobian: Function, start: np.ndarray, most: int) -> np.ndarray | None:
     # MINPACK works in place on the arrays that it is given, and a Problem keeps its own.
     x, status = leastsq(
         lambda x: residual(x).copy(),
@@ -127,9 +127,9 @@ def _bounded(problem: Problem, start: np.ndarray) -> Solution:
         raise FitError("no convergence: the model overflowed during the search. Try other start values.") from None
     x = _onto_bounds(problem, _vector(result.params))
     free = (x > spec.lower) & (x < spec.upper)
-    solution = _examine(problem, x, free)
+    solution = examine(problem, x, free)
     if solution.inverse is None and np.isfinite(solution.sse):
-        raise FitError(_singular(problem, x))
+        raise FitError(singular(problem, x))
     at_corner = problem.model.has_corners and not result.aborted and not _can_descend(problem, solution)
     if not solution.converged and not at_corner:
         reached = listing(f"{name} = {value:.4g}" for name, value in zip(spec.parameters, x, strict=True))
@@ -163,7 +163,7 @@ def _decompose(jacobian: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray
     return u, s, vt, scale
 
 
-def _examine(problem: Problem, x: np.ndarray, free: np.ndarray | None = None) -> Solution:
+def examine(problem: Problem, x: np.ndarray, free: np.ndarray | None = None) -> Solution:
     """At a minimum the residuals are orthogonal to the model's tangent plane, along the parameters that are free."""
     jacobian, residual = problem.jacobian(x), problem.residual(x)
     u, s, vt, scale = _decompose(jacobian)
@@ -193,7 +193,7 @@ def _polish(problem: Problem, solution: Solution) -> Solution:
         x = solution.x + solution.step
         if not ((x > spec.lower) & (x < spec.upper)).all() or not np.isfinite(problem.residual(x)).all():
             break
-        better = _examine(problem, x)
+        better = examine(problem, x)
         if not (better.converged and better.offset < solution.offset):
             break
         solution = better
@@ -206,7 +206,7 @@ def _can_descend(problem: Problem, solution: Solution) -> bool:
     return any(np.sum(problem.residual(x) ** 2) < solution.sse * (1 - 1e-8) for x in trials)
 
 
-def _singular(problem: Problem, x: np.ndarray) -> str:
+def singular(problem: Problem, x: np.ndarray) -> str:
     names, jacobian = np.array(problem.model.spec.parameters), problem.jacobian(x)
     if (idle := ~jacobian.any(axis=1)).any():
         return (

@@ -1,65 +1,100 @@
-"""A fit, with what R's `summary(nls)` prints and the reasons to distrust it."""
+"""A fit, with the values that a paper would print of it and the reasons to distrust them."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
-from scipy.special import stdtr, stdtrit
+from scipy.special import chdtrc, stdtr, stdtrit
 
-from replicate.errors import FitError
-from replicate.expr import STARTED
-from replicate.expr.program import first_undefined
+from replicate.errors import FitError, listing
+from replicate.expr import Scope
+from replicate.fit.covariance import Covariance, covariance
+from replicate.fit.estimate import Estimate
+from replicate.fit.row_checks import undefined_start
 from replicate.fit.rows import Rows
-from replicate.fit.solve import Solution, solve
+from replicate.fit.solve import Solution
+from replicate.fit.starts import UndefinedStartError
 from replicate.study.model.fit import FitSpec
+from replicate.study.names import STATISTICS, SUFFIXES
+
+_RATIOS = ("logit", "poisson", "negbin", "cox")  # whose coefficients are logs of odds, rate or hazard ratios
 
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """An interval is the estimate plus or minus `multiplier` standard errors. What cannot be computed is NaN."""
+    """What cannot be computed is NaN. `predictions` are functions of the coefficients."""
 
     rows: Rows
-    solution: Solution
-    covariance: np.ndarray
-    multiplier: float
-    values: dict[str, float]
-    warnings: list[str]
+    estimate: Estimate
+    errors: Covariance
+    values: dict[str, float] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    predictions: dict[str, Callable[[np.ndarray], float]] = field(default_factory=dict)
 
     @property
     def spec(self) -> FitSpec:
-        return self.rows.problem.model.spec
+        return self.rows.sample.spec
 
-    def predict(self, x: np.ndarray | None = None) -> np.ndarray:
-        """The model on every row of the frame, fitted or not."""
-        at = self.solution.x if x is None else x
-        return self.rows.problem.model.predict(self.rows.scope, at, len(self.rows.response))
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self.estimate.names
+
+    @property
+    def x(self) -> np.ndarray:
+        return self.estimate.x
+
+    @property
+    def covariance(self) -> np.ndarray:
+        return self.errors.matrix
+
+    @property
+    def errors_used(self) -> str:
+        return self.errors.used
+
+    @cached_property
+    def multiplier(self) -> float:
+        """An interval is the estimate plus or minus this many standard errors."""
+        return self.spec.interval_se or float(stdtrit(self.errors.df, 0.975))
+
+    @cached_property
+    def solution(self) -> Solution:
+        """Of a nonlinear fit."""
+        from replicate.fit.solve import examine
+
+        return examine(self.rows.problem, self.x)
+
+    def predict(self, x: np.ndarray | None = None, scope: Scope | None = None) -> np.ndarray:
+        """The model on every row of the frame, fitted or not; or on another scope's rows."""
+        if scope is None:
+            return self.rows.sample.predict(self.estimate, self.rows.scope, len(self.rows.response), x)
+        read = (scope.get(name, 0) for name in (*self.spec.model.names, ".window"))
+        size = next((len(column) for column in read if np.ndim(column)), 1)
+        return self.rows.sample.predict(self.estimate, scope, size, x)
 
 
 def fit_rows(rows: Rows) -> Fit:
-    problem, spec = rows.problem, rows.problem.model.spec
-    _check_start(rows)
-    solution = solve(problem)
-    assert solution.inverse is not None
-    n_obs, df = len(problem.y), len(problem.y) - len(spec.parameters)
-    variance = solution.sse / df if df else math.nan
-    covariance = solution.inverse * variance
-    multiplier = spec.interval_se or float(stdtrit(df, 0.975))
-    weights = None if problem.root_weights is None else problem.root_weights**2
-    centred = problem.weigh(
-        problem.y - (problem.y.sum() / n_obs if weights is None else weights @ problem.y / weights.sum())
-    )
-    total = float(centred @ centred)
+    spec = rows.sample.spec
+    try:
+        estimate = rows.sample.estimate()
+    except UndefinedStartError as error:
+        raise FitError(undefined_start(spec, rows.frame, rows.scope, rows.index[error.row])) from None
+    fit = Fit(rows, estimate, covariance(rows.sample, estimate, spec.errors, rows.clusters, rows.time))
+    size = len(rows.index)
+    others = {"n_obs": size, "n_dropped": len(rows.dropped), "resid_df": size - estimate.rank}
+    others |= estimate.statistics | fit.errors.values
+    for test in ("lr", "score"):
+        if others.get(f"{test}_df"):
+            others[f"{test}_p"] = float(chdtrc(others[f"{test}_df"], others[f"{test}_chi2"]))
+    fit.warnings.extend([*rows.warnings, *estimate.warnings, *fit.errors.warnings])
+    if spec.terms or spec.tests or spec.predictions:
+        from replicate.fit import beside
 
-    values: dict[str, float] = {}
-    with np.errstate(all="ignore"):
-        errors = np.sqrt(covariance.diagonal())
-        t = solution.x / errors
-    columns = (solution.x.tolist(), errors.tolist(), t.tolist(), (2 * stdtr(df, -np.abs(t))).tolist())
-    for name, estimate, error, t_value, p_value in zip(spec.parameters, *columns, strict=True):
-        values |= with_interval(name, estimate, error, multiplier) | {f"{name}_t": t_value, f"{name}_p": p_value}
-    values |= {"n_obs": n_obs, "n_dropped": len(rows.dropped), "resid_df": df, "resid_se": math.sqrt(variance)}
-    values["r_squared"] = 1 - solution.sse / total if total else math.nan
-    return Fit(rows, solution, covariance, multiplier, values, _warnings(rows, solution, values))
+        others |= beside.further_values(fit)
+    _combine(fit, _coefficients(fit), others)
+    fit.warnings.extend(_warnings(fit))
+    return fit
 
 
 def with_interval(name: str, estimate: float, error: float, multiplier: float) -> dict[str, float]:
@@ -67,51 +102,52 @@ def with_interval(name: str, estimate: float, error: float, multiplier: float) -
     return {name: estimate, f"{name}_se": error, f"{name}_lower": estimate - half, f"{name}_upper": estimate + half}
 
 
-def _check_start(rows: Rows) -> None:
-    spec = rows.problem.model.spec
+def _coefficients(fit: Fit) -> dict[str, dict[str, float]]:
+    """Each coefficient's values, by their suffixes."""
+    x = np.where([name in fit.estimate.infinite for name in fit.names], np.nan, fit.x)
     with np.errstate(all="ignore"):
-        sound = np.isfinite(rows.problem.residual(np.array(spec.start)))
-    if not sound.all():
-        row = rows.index[np.argmin(sound)]
-        scope = rows.scope | dict(zip(spec.parameters, map(np.float64, spec.start), strict=True))
-        found = first_undefined(spec.model, scope, np.arange(len(rows.response)) == row)
-        raise FitError(
-            f"{spec.model.where}: at the start values the model meets {found[1] if found else 'an undefined value'} "
-            f"at {rows.frame.name_row(row)}. Change fit.start, or leave such rows out with fit.subset."
-        )
+        errors = np.sqrt(fit.covariance.diagonal()) + 0 * x + 0 * fit.estimate.classical.diagonal()
+        columns = {"": x, "_se": errors, "_lower": x - fit.multiplier * errors, "_upper": x + fit.multiplier * errors}
+        if fit.spec.profile_intervals:
+            from replicate.fit.profile import profile_intervals
+
+            columns["_lower"], columns["_upper"] = profile_intervals(fit)
+        columns |= {"_t": x / errors, "_p": 2 * stdtr(fit.errors.df, -np.abs(x / errors))}
+        if fit.spec.estimator in _RATIOS:
+            columns |= {f"_ratio{side}": np.exp(columns[side]) for side in ("", "_lower", "_upper")}
+            columns["_ratio_se"] = np.exp(x) * errors
+    table = zip(fit.names, zip(*(column.tolist() for column in columns.values()), strict=True), strict=True)
+    found = {name: dict(zip(columns, row, strict=True)) for name, row in table}
+    return found | {name: dict.fromkeys(columns, math.nan) for name in fit.estimate.dropped}
 
 
-def _warnings(rows: Rows, solution: Solution, values: dict[str, float]) -> list[str]:
-    spec, found = rows.problem.model.spec, []
-    if not rows.frame.present.all():
-        gaps = np.flatnonzero(
-            ~rows.frame.present & rows.scope[STARTED] & (rows.scope["date"] <= rows.scope["window_end"])
-        )
-        if gaps.size:
-            found.append(
-                f"{gaps.size} day(s) have no row, the first being {rows.frame.name_row(gaps[0])}. "
-                "Series functions take them as missing."
-            )
-    if rows.dropped.size:
-        first = rows.frame.name_row(rows.dropped[0])
-        found.append(f"{rows.dropped.size} row(s) with missing values were dropped, the first at {first}.")
-    if not values["resid_df"]:
-        found.append("there are as many parameters as rows, so no standard error can be computed.")
-    elif not solution.sse:
-        found.append("the fit is perfect, so the t and p values are not defined.")
-    if math.isnan(values["r_squared"]):
+def _combine(fit: Fit, coefficients: Mapping[str, Mapping[str, float]], others: Mapping[str, float]) -> None:
+    """All share one flat map. Where two would take a name, a coefficient's estimate has it."""
+    for name in coefficients.keys() & set(STATISTICS):
+        raise FitError(f"{fit.spec.model.where}: the results already use the name {name}. Write I({name}) instead.")
+    for name, own in coefficients.items():
+        for suffix, value in own.items():
+            if not suffix or name + suffix not in coefficients:
+                fit.values[name + suffix] = value
+            elif suffix in SUFFIXES:
+                fit.warnings.append(
+                    f"{name}{suffix} is the coefficient of that column, and not a value of {name}. To have both, write "
+                    f"I({name}{suffix}) in the formula."
+                )
+    fit.values.update({name: value for name, value in others.items() if name not in fit.values})
+
+
+def _warnings(fit: Fit) -> list[str]:
+    found, values = [], fit.values
+    if "r_squared" in values and not fit.spec.sigma:
+        if values["resid_df"] <= 0:
+            found.append("there are as many parameters as rows, so no standard error can be computed.")
+        elif not values["resid_se"] or (fit.spec.terms and values["r_squared"] == 1):
+            found.append("the fit is perfect, so the t and p values are not defined.")
+    if math.isnan(values.get("r_squared", 0)):
         found.append("the response is constant, so r_squared is not defined.")
-    if not solution.converged:
-        found.append("the minimum lies at a corner of the model, where the standard errors are only a guide.")
-    for name, low, high in zip(spec.parameters, spec.lower, spec.upper, strict=True):
-        for side, bound in (("lower", low), ("upper", high)):
-            if values[name] == bound:
-                found.append(
-                    f"{name} is at its {side} bound ({bound:g}), so it cannot be identified from these data, and the "
-                    "standard errors are only a guide. Widen the bound, or drop the parameter."
-                )
-            elif values[f"{name}_lower"] <= bound <= values[f"{name}_upper"] and values[name] not in (low, high):
-                found.append(
-                    f"{name} cannot be identified apart from its {side} bound ({bound:g}), which its interval covers."
-                )
+    if negative := [name for name, variance in zip(fit.names, fit.covariance.diagonal(), strict=True) if variance < 0]:
+        found.append(
+            f"two-way clustering gives {listing(negative)} a negative variance, so no standard error. Cluster one way."
+        )
     return found

@@ -1,123 +1,174 @@
-"""The sections that say what is computed: fit, derived, pool and correlations."""
+"""The sections that say what is fitted: fit and models."""
 
-import math
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
 
-from replicate import limits
-from replicate.errors import quote, suggest
-from replicate.expr import Expr, nodes, parse_formula
-from replicate.expr.functions import FUNCTIONS
-from replicate.study.model.fit import Correlation, Derived, FitSpec, Pool
-from replicate.study.section import Entry, dependency_order
+from replicate.errors import suggest
+from replicate.study.formula import parse_regression
+from replicate.study.model.fit import ESTIMATORS, FitSpec, Model, Prediction, Test
+from replicate.study.model.terms import Formula
+from replicate.study.names import CALENDAR_NAMES, ROW_NAMES, STATISTICS, SUFFIXES  # noqa: F401
+from replicate.study.parse_data import parse_definitions, parse_sources
+from replicate.study.parse_derived import parse_derived
+from replicate.study.parse_errors import ERROR_KEYS, parse_conventions, parse_errors
+from replicate.study.parse_nonlinear import NONLINEAR_KEYS, is_self_starting, parse_nonlinear
+from replicate.study.section import Entry
 
-STATISTICS = ("n_obs", "n_dropped", "resid_se", "resid_df", "r_squared")
-SUFFIXES = ("_se", "_t", "_p", "_lower", "_upper")
-ROW_NAMES = ("fitted", "residual", "in_fit")
-CALENDAR_NAMES = ("date", "window_start", "window_end")
-_FIT_KEYS = (
-    "formula", "start", "lower", "upper", "weights", "subset", "by", "groups", "labels",
-    "interval_se", "derived_errors", "max_evaluations",
+FIT_KEYS = (
+    "formula", "estimator", "weights", "sigma", "subset", "summaries", "by", "groups", "labels", "information", "ties",
+    "reml", "intervals", "interval_se", "derived_errors", "tests", "predictions", "max_evaluations",
+    *ERROR_KEYS, *NONLINEAR_KEYS,
 )  # fmt: skip
+_MODEL_SECTIONS = ("data", "sources", "columns", "derived")
+
+
+def parse_main_fit(study: Entry) -> FitSpec:
+    """With `models`, the first stands for the study wherever one fit is wanted."""
+    for _, model in study["models"].present():
+        return parse_fit(_merged(study["fit"], model))
+    if not study["fit"]:
+        study["fit"].expected("a formula, such as {formula: y ~ x}")
+    return parse_fit(study["fit"])
+
+
+def parse_models(study: Entry) -> dict[str, Model]:
+    models = {}
+    for name, entry in study["models"].items():
+        if not re.fullmatch(r"\w[\w-]{0,80}", name):
+            entry.fail("a model's name goes before its values' names. Use letters, digits and '_' only.")
+        if not entry:  # null removes a model, as it does anything else that a shared part declares
+            continue
+        has_data = bool(entry["data"] or entry["sources"])
+        models[name] = Model(
+            fit=parse_fit(_merged(study["fit"], entry)),
+            derived=parse_derived(entry["derived"]),
+            sources=parse_sources(entry) if has_data else None,
+            columns=parse_definitions(entry["columns"]),
+        )
+    fits = {name: model.fit for name, model in models.items()}
+    return {name: replace(model, fit=_compared(model.fit, name, study, fits)) for name, model in models.items()}
+
+
+def _merged(fit: Entry, model: Entry) -> Entry:
+    shared = dict(fit.only(*FIT_KEYS).value or {})
+    for key, value in model.only(*FIT_KEYS, *_MODEL_SECTIONS).value.items():
+        both = isinstance(value, Mapping) and isinstance(shared.get(key), Mapping)
+        if key not in _MODEL_SECTIONS:
+            shared[key] = {**shared[key], **value} if both else value
+    return replace(model, value=shared)
+
+
+def _compared(spec: FitSpec, name: str, study: Entry, fits: Mapping[str, FitSpec]) -> FitSpec:
+    """With each test that names another model joined to it. A model is not tested against itself."""
+    wanted = _merged(study["fit"], study["models"][name])["tests"]
+    tests = []
+    for test in spec.tests:
+        other = wanted[test.name]["against"].line("")
+        if other and not test.against and other not in fits:
+            wanted[test.name]["against"].fail(f"there is no such model. {suggest(other, fits)}")
+        if other != name:
+            tests.append(replace(test, against=replace(fits[other], tests=())) if other in fits else test)
+    return replace(spec, tests=tuple(tests))
 
 
 def parse_fit(entry: Entry) -> FitSpec:
-    if not entry:
-        entry.expected("a formula and start values")
-    entry.only(*_FIT_KEYS)
-    response, model = parse_formula(entry["formula"].text(), entry["formula"].path)
-    start = {name: value.number() for name, value in entry["start"].present()}
-    if not start:
-        entry["start"].expected("a start value for each parameter, such as {a: 1, b: 0.1}")
-    lower, upper = _bounds(entry["lower"], start, -math.inf), _bounds(entry["upper"], start, math.inf)
-    for (name, value), low, high in zip(start.items(), lower, upper, strict=True):
-        _check_parameter(entry, name, model, list(start))
-        if low >= high:
-            entry["lower"][name].fail(
-                f"{low:g} is not below the upper bound {high:g}. To fix {name}, write it as a number."
-            )
-        if not low <= value <= high or math.isinf(value):
-            entry["start"][name].fail(
-                f"the start {value:g} is outside its bounds [{low:g}, {high:g}]. Move the start, or widen the bounds."
-            )
-    weights, subset = entry["weights"].optional_expr(), entry["subset"].optional_expr()
-    for expr in (response, weights, subset):
-        if expr and (used := sorted(expr.names & start.keys())):
-            Entry(None, expr.where).fail(
-                f"{quote(expr.text)} uses the parameter {used[0]}. Parameters go right of '~'."
-            )
-    if (entry["groups"] or entry["labels"]) and not entry["by"]:
-        entry["by"].expected("the column that holds the groups")
-    if entry["interval_se"] and not 0 < entry["interval_se"].number() <= 100:
-        entry["interval_se"].expected("a positive number of standard errors, up to 100")
-    return FitSpec(
-        response=response,
-        model=model,
-        parameters=tuple(start),
-        start=tuple(start.values()),
-        lower=lower,
-        upper=upper,
-        weights=weights,
-        subset=subset,
+    entry.only(*FIT_KEYS)
+    is_nonlinear = entry["start"] or entry["start_grid"] or is_self_starting(entry["formula"].text())
+    estimator = entry["estimator"].one_of(ESTIMATORS, "nls" if is_nonlinear else "ols")
+    spec = parse_nonlinear(entry) if estimator == "nls" else _regression(entry, estimator)
+    _check_keys(entry, estimator)
+    is_stata = parse_conventions(entry) == "stata"
+    return replace(
+        spec,
+        weights=entry["weights"].optional_expr(),
+        sigma=entry["sigma"].optional_expr(),
+        subset=entry["subset"].optional_expr(),
+        summaries=entry["summaries"].one_of(("window", "fitted")) if entry["summaries"] else None,
         by=entry["by"].line() if entry["by"] else None,
         groups=None if entry["groups"].value in (None, "all") else entry["groups"].lines(),
         labels=tuple((label, value.line()) for label, value in entry["labels"].present()),
+        errors=parse_errors(entry, estimator, bool(spec.terms and spec.terms.instruments)),
+        information=entry["information"].one_of(("expected", "observed"), "observed" if is_stata else "expected"),
+        ties=entry["ties"].one_of(("efron", "breslow", "exact"), "breslow" if is_stata else "efron"),
+        reml=entry["reml"].flag() if entry["reml"] else not is_stata,
         interval_se=entry["interval_se"].number() if entry["interval_se"] else None,
+        profile_intervals=entry["intervals"].one_of(("wald", "profile"), "wald") == "profile",
         independent_errors=entry["derived_errors"].one_of(("covariance", "independent"), "covariance") == "independent",
+        tests=tuple(_test(name, item, entry, estimator) for name, item in entry["tests"].present()),
+        predictions=tuple(
+            Prediction(name, item.path, {column: value.line() for column, value in item.present()})
+            for name, item in entry["predictions"].present()
+        ),
         max_evaluations=entry["max_evaluations"].whole(10_000, least=1),
     )
 
 
-def _bounds(entry: Entry, start: dict[str, float], default: float) -> tuple[float, ...]:
-    given = dict(entry.present())
-    for name, bound in given.items():
-        if name not in start:
-            bound.fail(f"not a parameter. {suggest(name, start)}")
-    return tuple(given[name].number() if name in given else default for name in start)
+def _check_keys(entry: Entry, estimator: str) -> None:
+    if (entry["groups"] or entry["labels"]) and not entry["by"]:
+        entry["by"].expected("the column that holds the groups")
+    if entry["interval_se"] and not 0 < entry["interval_se"].number() <= 100:
+        entry["interval_se"].expected("a positive number of standard errors, up to 100")
+    if entry["sigma"] and (entry["weights"] or estimator not in ("nls", "ols")):
+        entry["sigma"].fail("known errors are for least squares, and take the place of weights. Remove one of them.")
+    if entry["weights"] and estimator == "cox" and entry["ties"].value == "exact":
+        entry["weights"].fail("exact ties take no weights. Use ties: efron, or remove the weights.")
+    if entry["intervals"].value == "profile" and estimator in ("nls", "ols", "mixed"):
+        entry["intervals"].fail(f"profile intervals are for likelihood models, not {estimator}. Remove this key.")
+    for key in ("weights", "sigma", "subset"):
+        names = entry[key].expr().names if entry[key] else frozenset()
+        for name in sorted(names & {name for name, _ in entry["start"].present()} if estimator == "nls" else ()):
+            entry[key].fail(f"{entry[key].text()!r} uses the parameter {name}. Parameters go right of '~'.")
 
 
-def _check_parameter(entry: Entry, name: str, model: Expr, parameters: list[str]) -> None:
-    check_free(entry["start"][name], name, parameters)
-    if name not in model.names:
-        entry["start"][name].fail(f"the formula has no {quote(name)}. {suggest(name, sorted(model.names))}")
-    for node in nodes.walk(model.node):
-        if node.args and name in node.names and FUNCTIONS[node.op].kind != "row":
-            entry["formula"].fail(
-                f"the parameter {name} stands inside {node.op}(), which takes data only. Move it out."
-            )
+def _regression(entry: Entry, estimator: str) -> FitSpec:
+    response, model, terms = parse_regression(entry["formula"].text(), entry["formula"].path)
+    if problem := _mismatch(terms, estimator):
+        entry["formula"].fail(problem)
+    for key in ("lower", "upper", "huber"):
+        if entry[key] and not entry["start"]:
+            entry[key].fail("this key is for nonlinear fits. Write the model with parameters, and give fit.start.")
+    if entry["loss"].value not in (None, "squares"):
+        entry["loss"].fail("Huber's loss is for nonlinear fits. Write the model with parameters, and give fit.start.")
+    return FitSpec(response, model, estimator, terms)
 
 
-def check_free(entry: Entry, name: str, others: list[str]) -> None:
-    """Results share one flat map, so a name must not be one that the runner makes."""
-    made = {other + suffix for other in others for suffix in SUFFIXES}
-    if name in made or name in (*STATISTICS, *ROW_NAMES, *CALENDAR_NAMES, "resid"):
-        entry.fail(f"the results already use the name {quote(name)}. Choose another.")
+def _mismatch(terms: Formula, estimator: str) -> str | None:
+    """What the formula has that the estimator does not take, or lacks that it needs."""
+    rules = [
+        (terms.wrapper == "Surv" and estimator != "cox", "Surv() is for survival models. Add estimator: cox."),
+        (terms.wrapper != "Surv" and estimator == "cox", "Cox regression needs Surv(time, event) left of '~'."),
+        (terms.strata and estimator != "cox", "strata() is for Cox regression. Write factor() instead."),
+        (
+            terms.wrapper == "cbind" and estimator not in ("logit", "probit"),
+            "cbind(hits, misses) is for proportions. Add estimator: logit or probit.",
+        ),
+        (
+            terms.random and estimator != "mixed",
+            "(... | group) is a random effect, which only linear mixed models have. Set estimator: mixed.",
+        ),
+        (not terms.random and estimator == "mixed", "a mixed model needs a random effect, such as + (1 | group)."),
+        (terms.instruments and estimator != "ols", "instruments are for two-stage least squares. Set estimator: ols."),
+        (terms.absorbed and estimator == "mixed", "a mixed model absorbs nothing. Write factor(g), or (1 | g)."),
+    ]
+    return next((message for broken, message in rules if broken), None)
 
 
-def parse_derived(entry: Entry) -> tuple[Derived, ...]:
-    found = {}
-    for name, item in entry.present():
-        if item.is_mapping:
-            item.only("value", "lower", "upper")
-            found[name] = Derived(
-                name, item["value"].expr(), item["lower"].optional_expr(), item["upper"].optional_expr()
-            )
-        else:
-            found[name] = Derived(name, item.expr())
-    order = dependency_order({name: each.value.names for name, each in found.items()}, entry)
-    return tuple(found[name] for name in order)
-
-
-def parse_pool(entry: Entry) -> Pool | None:
-    entry.only("x", "y", "only_if")
-    return Pool(entry["x"].expr(), entry["y"].expr(), entry["only_if"].optional_expr()) if entry else None
-
-
-def parse_correlations(entry: Entry) -> tuple[Correlation, ...]:
-    found = []
-    for name, item in entry.present():
-        shifts = item.only("label", "x", "y", "shifts")["shifts"].only("from", "to")
-        first = shifts["from"].whole(least=-limits.DATE_SPAN_DAYS, most=limits.DATE_SPAN_DAYS)
-        last = shifts["to"].whole(least=first, most=limits.DATE_SPAN_DAYS)
-        found.append(
-            Correlation(name, item["label"].line(name), item["x"].expr(), item["y"].expr(), range(first, last + 1))
-        )
-    return tuple(found)
+def _test(name: str, entry: Entry, fit: Entry, estimator: str) -> Test:
+    """`against` is a formula, or else another model's name, which `parse_models` looks up."""
+    item = entry if entry.is_mapping else replace(entry, value={"terms": entry.value})
+    item.only("terms", "against", "method", "type")
+    if bool(item["terms"].each()) == bool(item["against"]):
+        entry.fail("give either terms (to be tested as zero) or against (another model, or a formula).")
+    against, by_likelihood = None, bool(item["against"]) and estimator not in ("nls", "ols")
+    if "~" in item["against"].text(""):
+        other: dict[str, Any] = {**fit.value, "formula": item["against"].text(), "tests": None, "predictions": None}
+        against = parse_fit(replace(item["against"], value=other))
+    elif item["against"] and ".models." not in fit.path:
+        item["against"].expected("a formula, since this study has no models")
+    method = item["method"].one_of(("wald", "likelihood_ratio"), "likelihood_ratio" if by_likelihood else "wald")
+    is_type3 = bool(item["type"]) and bool(item["type"].one_of(("3", "III")))
+    if estimator == "nls" and item["terms"] and (is_type3 or method != "wald"):
+        entry.fail("a nonlinear fit's parameters take a Wald test only. To compare two fits, use against.")
+    return Test(name, entry.path, item["terms"].lines(), against, method == "likelihood_ratio", is_type3)

@@ -4,8 +4,11 @@ from collections.abc import Callable
 from typing import Any
 
 from replicate.errors import StudyError, quote, suggest
-from replicate.study import parse_audit, parse_data, parse_figures, parse_fit, parse_paper, parse_sweeps
+from replicate.study import parse_audit, parse_data, parse_derived, parse_figures, parse_fit, parse_paper, parse_sweeps
 from replicate.study.model import Study
+from replicate.study.models import fits_of
+from replicate.study.names import check_free
+from replicate.study.parse_nonlinear import refuse_unused
 from replicate.study.section import Entry
 
 Parser = Callable[[Entry], Any]
@@ -13,12 +16,14 @@ Parser = Callable[[Entry], Any]
 COMPUTING: dict[str, tuple[tuple[str, ...], Parser]] = {
     "sources": (("data", "sources"), parse_data.parse_sources),
     "columns": (("columns",), lambda study: parse_data.parse_definitions(study["columns"])),
+    "ship": (("ship",), lambda study: study["ship"].lines()),
     "window": (("window",), lambda study: parse_data.parse_window(study["window"])),
     "terms": (("terms",), lambda study: parse_data.parse_definitions(study["terms"])),
-    "fit": (("fit",), lambda study: parse_fit.parse_fit(study["fit"])),
-    "derived": (("derived",), lambda study: parse_fit.parse_derived(study["derived"])),
-    "pool": (("pool",), lambda study: parse_fit.parse_pool(study["pool"])),
-    "correlations": (("correlations",), lambda study: parse_fit.parse_correlations(study["correlations"])),
+    "fit": (("fit", "models"), parse_fit.parse_main_fit),
+    "models": (("fit", "models"), parse_fit.parse_models),
+    "derived": (("derived",), lambda study: parse_derived.parse_derived(study["derived"])),
+    "pool": (("pool",), lambda study: parse_derived.parse_pool(study["pool"])),
+    "correlations": (("correlations",), lambda study: parse_derived.parse_correlations(study["correlations"])),
     "variants": (("variants",), lambda study: parse_sweeps.parse_variants(study["variants"])),
 }
 DESCRIBING: dict[str, tuple[tuple[str, ...], Parser]] = {
@@ -26,7 +31,6 @@ DESCRIBING: dict[str, tuple[tuple[str, ...], Parser]] = {
     "paper": (("paper",), lambda study: parse_paper.parse_paper(study["paper"])),
     "labels": (("labels",), lambda study: parse_figures.parse_labels(study["labels"])),
     "assumptions": (("assumptions",), lambda study: parse_paper.parse_assumptions(study["assumptions"])),
-    "ship": (("ship",), lambda study: study["ship"].lines()),
     "claims": (("published", "claim_defaults", "tables"), parse_paper.parse_claims),
     "figures": (("figures",), lambda study: parse_figures.parse_figures(study["figures"])),
     "sweeps": (("sweeps",), lambda study: parse_sweeps.parse_sweeps(study["sweeps"])),
@@ -38,10 +42,18 @@ DESCRIBING_KEYS = tuple(key for keys, _ in DESCRIBING.values() for key in keys)
 KEYS = (*COMPUTING_KEYS, *DESCRIBING_KEYS, "choices", "options", "notes", "uses")
 
 
+def check_starts(study: Study) -> None:
+    """A start value that no formula uses is a slip, unless it was inherited by a variant, a model or an override."""
+    fits = fits_of(study)
+    for name in fits[0].unused:
+        if all(name in fit.unused for fit in fits):
+            refuse_unused(Entry(None, f"{fits[0].where}.start"), name, fits[0].model)
+
+
 def check_names(study: Study, entry: Entry) -> None:
-    parameters = list(study.fit.parameters)
+    parameters = list(dict.fromkeys(name for fit in fits_of(study) for name in fit.parameters))
     for derived in study.derived:
-        parse_fit.check_free(entry["derived"][derived.name], derived.name, parameters + [d.name for d in study.derived])
+        check_free(entry["derived"][derived.name], derived.name, parameters + [d.name for d in study.derived])
     seen = dict.fromkeys(parameters, "a parameter")
     sections = {
         "columns": dict(study.columns),
@@ -58,11 +70,13 @@ def check_names(study: Study, entry: Entry) -> None:
     for name in study.ship:
         if name not in dict(study.columns):
             entry["ship"].fail(f"{quote(name)} is not under columns. {suggest(name, dict(study.columns))}")
+    for name in study.models.keys() & {*study.uses, *study.variants, *study.sweeps}:
+        entry["models"][name].fail(f"a variant, sweep or used analysis is also named {quote(name)}. Rename one.")
     others = [*study.uses, *study.variants]
     named = [(part.where + ".from", part.analysis, list(study.uses)) for source in study.sources for part in source]
     named += [(entry["audit"]["holdout"]["data"].path, study.audit.holdout.data, others)]
     layers = [layer for figure in study.figures for panel in figure.panels for layer in panel.layers]
-    named += [(layer.y.where.removesuffix("y") + "of", layer.of, others) for layer in layers]
+    named += [(layer.y.where.removesuffix("y") + "of", layer.of, [*others, *study.models]) for layer in layers]
     for where, other, valid in named:
         if other is not None and other not in valid:
             raise StudyError(f"{where}: {quote(other)} is not under uses or variants. {suggest(other, valid)}")

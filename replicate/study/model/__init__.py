@@ -11,7 +11,7 @@ from typing import Any
 from replicate.study.model.audit import AuditSpec, Conclusion
 from replicate.study.model.data import Definitions, Source, Window
 from replicate.study.model.figures import Figure
-from replicate.study.model.fit import Correlation, Derived, FitSpec, Pool
+from replicate.study.model.fit import Correlation, Derived, FitSpec, Model, Pool
 from replicate.study.model.labels import Labels
 from replicate.study.model.paper import Claim, Paper
 from replicate.study.model.sweeps import Sweep
@@ -30,6 +30,7 @@ class Study:
     window: Window
     terms: Definitions
     fit: FitSpec
+    models: Mapping[str, Model]
     derived: tuple[Derived, ...]
     pool: Pool | None
     correlations: tuple[Correlation, ...]
@@ -40,3 +41,9 @@ class Study:
     sweeps: Mapping[str, Sweep]
     audit: AuditSpec
     conclusions: tuple[Conclusion, ...]
+    siblings: tuple[FitSpec, ...] = ()  # of one of a table's models: the fits that read the same data
+
+    @property
+    def fits(self) -> tuple[FitSpec, ...]:
+        """Every fit that the study's table serves."""
+        return self.siblings or (self.fit,)

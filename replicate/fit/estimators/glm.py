@@ -1,0 +1,153 @@
+"""Logit, probit and Poisson regression."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import expit, gammaln, log_expit, log_ndtr, logit, ndtri, xlogy
+
+from replicate.errors import FitError, listing
+from replicate.fit.design import INVERSE_LINKS, Design, terms_of
+from replicate.fit.estimate import Estimate, criteria
+from replicate.fit.newton import Columns, Maximum, invert, maximise
+
+Array = np.ndarray
+PREDICTED_EXACTLY = "some rows' outcomes are predicted exactly"
+
+
+@dataclass(frozen=True)
+class Family:
+    """Of the response and the linear predictor: a row's log likelihood, less any constant; and its slope, its
+    curvature, and the curvature's expectation."""
+
+    link: Callable[[Array], Array]
+    likelihood: Callable[[Array, Array], Array]
+    slopes: Callable[[Array, Array], tuple[Array, Array, Array]]
+
+
+def _logit_slopes(y: Array, eta: Array) -> tuple[Array, Array, Array]:
+    hit, miss = expit(eta), expit(-eta)
+    return y * miss - (1 - y) * hit, hit * miss, hit * miss
+
+
+def _probit_slopes(y: Array, eta: Array) -> tuple[Array, Array, Array]:
+    density = -(eta**2 + math.log(2 * math.pi)) / 2
+    hit, miss = np.exp(density - log_ndtr(eta)), np.exp(density - log_ndtr(-eta))
+    return y * hit - (1 - y) * miss, y * hit * (hit + eta) + (1 - y) * miss * (miss - eta), hit * miss
+
+
+FAMILIES = {
+    "logit": Family(logit, lambda y, eta: y * log_expit(eta) + (1 - y) * log_expit(-eta), _logit_slopes),
+    "probit": Family(ndtri, lambda y, eta: y * log_ndtr(eta) + (1 - y) * log_ndtr(-eta), _probit_slopes),
+    "poisson": Family(np.log, lambda y, eta: y * eta - np.exp(eta), lambda y, eta: (y - (m := np.exp(eta)), m, m)),
+}
+
+
+def weights_of(design: Design) -> Array:
+    return np.ones(len(design.y)) if design.weights is None else design.weights
+
+
+def null_columns(design: Design) -> Array:
+    """The model with no terms: an intercept, unless the formula removes it."""
+    return np.ones((len(design.y), int(terms_of(design.spec).regressors.intercept)))
+
+
+def at_its_bound(design: Design, change: Array) -> bool:
+    """Whether every row that moves is moving towards an outcome of 0, or of 1 for a proportion, that it has."""
+    moving, top = np.abs(change) > 1e-7, 1 if design.spec.estimator in ("logit", "probit") else np.nan
+    return bool((design.y == np.where(change < 0, 0, top))[moving].all())
+
+
+def against_null(likelihood: float, null: float, df: int) -> dict[str, float]:
+    found = {"null_log_likelihood": null, "pseudo_r_squared": 1 - likelihood / null if null else math.nan}
+    return found | ({"lr_chi2": 2 * (likelihood - null), "lr_df": df} if df > 0 else {})
+
+
+@np.errstate(all="ignore")
+def climb(design: Design, family: Family, q: Array) -> Maximum:
+    y, weights = design.y, weights_of(design)
+    guess = y + 0.1 * y.mean() if family.link is np.log else (weights * y + 0.5) / (weights + 1)
+    first = q.T * (weights * family.slopes(y, family.link(guess))[2])
+
+    def slopes(at: Array) -> tuple[Array, Array]:
+        slope, curvature, _ = family.slopes(y, q @ at + design.offset)
+        return (weights * slope) @ q, (q.T * (weights * curvature)) @ q
+
+    return maximise(
+        lambda at: float(weights @ family.likelihood(y, q @ at + design.offset)),
+        slopes,
+        invert(first @ q) @ (first @ (family.link(guess) - design.offset)),
+        lambda step: q @ step,
+        lambda change: at_its_bound(design, change),
+        design.spec.max_evaluations,
+    )
+
+
+def refuse_constant(design: Design) -> None:
+    if not design.y.any() or (design.spec.estimator in ("logit", "probit") and (design.y == 1).all()):
+        raise FitError(f"{design.spec.response.text} is {design.y[0]:g} on every fitted row. Widen the sample.")
+
+
+def estimate(design: Design, _start: Array | None = None) -> Estimate:
+    refuse_constant(design)
+    name = design.spec.estimator if design.spec.estimator in FAMILIES else "poisson"
+    family, columns, y, weights = FAMILIES[name], Columns.of(design), design.y, weights_of(design)
+    q, top = columns.q, climb(design, family, columns.q)
+    eta = q @ top.at + design.offset
+    mean, (slope, observed, expected) = INVERSE_LINKS[name](eta), family.slopes(y, eta)
+    if top.direction is not None and (np.abs(y - mean) < 1e-6).all():
+        raise FitError(
+            f"complete separation: {design.spec.response.text} is predicted exactly on every row, so no coefficient "
+            f"is finite. Drop the term that does it; look at {listing(columns.running_away(top.direction))}."
+        )
+    curvature = weights * (observed if design.spec.information == "observed" else expected)
+    inverse, reported = invert((q.T * curvature) @ q), columns.reported
+
+    def describe() -> dict[str, float]:
+        saturated, constant, variance = _reference(design, name, mean)
+        null = climb(design, family, null_columns(design))
+        return {
+            **criteria(top.likelihood + constant, q.shape[1], len(y)),
+            **against_null(top.likelihood + constant, null.likelihood + constant, q.shape[1] - len(null.at)),
+            "deviance": 2 * (saturated - top.likelihood),
+            "null_deviance": 2 * (saturated - null.likelihood),
+            "pearson_chi2": float(weights @ ((y - mean) ** 2 / np.maximum(variance, 1e-300))),
+        }
+
+    return Estimate(
+        columns.names,
+        reported @ top.at,
+        mean,
+        y - mean,
+        classical=reported @ inverse @ reported.T,
+        scores=lambda: q * (weights * slope)[:, None],
+        bread=inverse @ reported.T,
+        rank=q.shape[1],
+        describe=describe,
+        leverage=lambda: np.sum((q @ inverse) * q, axis=1) * curvature,
+        effects=columns.effects(top.at),
+        dropped=columns.dropped,
+        infinite=columns.running_away(top.direction),
+        warnings=columns.warnings(top.direction, PREDICTED_EXACTLY) + _not_counts(design),
+    )
+
+
+def _reference(design: Design, name: str, mean: Array) -> tuple[float, float, Array]:
+    """The saturated model's likelihood, the constant that the families leave out, and each row's variance."""
+    y, weights = design.y, weights_of(design)
+    if name == "poisson":
+        return float(weights @ (xlogy(y, y) - y)), -float(weights @ gammaln(y + 1)), mean
+    trials = weights if design.trials is None else design.trials
+    ways = gammaln(trials + 1) - gammaln(trials * y + 1) - gammaln(trials * (1 - y) + 1)
+    return float(weights @ (xlogy(y, y) + xlogy(1 - y, 1 - y))), float((weights / trials) @ ways), mean * (1 - mean)
+
+
+def _not_counts(design: Design) -> tuple[str, ...]:
+    counts = design.y * (weights_of(design) if design.spec.estimator in ("logit", "probit") else 1)
+    if design.spec.errors.kind != "classical" or np.allclose(counts, np.rint(counts), rtol=0, atol=1e-6):
+        return ()
+    return (
+        f"{design.spec.response.text} does not give whole counts, so classical errors and the likelihood mean little. "
+        "The estimates stand: use errors: HC0, or clusters.",
+    )

@@ -1,0 +1,83 @@
+"""Huber's loss: half the square of a small residual, and growing in a straight line past a threshold."""
+
+import warnings
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from replicate.errors import FitError
+from replicate.fit.problem import Problem
+from replicate.fit.solve import Solution, examine, quick, singular
+
+_OFFSET = 1e-6
+_REWEIGHTINGS = 15
+
+
+def _twice_loss(residual: np.ndarray, threshold: float) -> float:
+    inner = np.minimum(np.abs(residual), threshold)
+    return float(inner @ (2 * np.abs(residual) - inner))
+
+
+def solve_huber(problem: Problem, start: np.ndarray, widely: bool) -> Solution:
+    """If `widely`, the search is also made from the least-squares fit, and the lower minimum is kept."""
+    with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
+        squares = quick(problem, start) if widely else None
+        found = [each for at in (start, *([squares.x] if squares else [])) if (each := _descend(problem, at))]
+    if not found:
+        raise FitError("no convergence under Huber's loss. Try other start values, or a fit.start_grid.")
+    return min(found, key=lambda solution: solution.sse)
+
+
+def _descend(problem: Problem, x: np.ndarray) -> Solution | None:
+    """Reweighted steps are sure but slow, so they only lead in to the trust-region method."""
+    spec, threshold = problem.spec, problem.spec.huber or 0.0
+    for _ in range(_REWEIGHTINGS):
+        residual = problem.residual(x)
+        if not np.isfinite(residual).all():
+            return None
+        root = np.sqrt(np.minimum(1, threshold / np.abs(residual)))
+        slopes, height = problem.jacobian(x) * root, _twice_loss(residual, threshold)
+        scale = np.linalg.norm(slopes, axis=1) + 1e-300
+        step = np.linalg.lstsq(slopes.T / scale, -residual * root)[0] / scale
+        trials = (np.clip(x + step / 2**halvings, spec.lower, spec.upper) for halvings in range(20))
+        x = next((at for at in trials if _twice_loss(problem.residual(at), threshold) <= height), x)
+    scale = 1 / (np.linalg.norm(problem.jacobian(x), axis=1) + 1e-300)
+    try:
+        x = least_squares(
+            lambda at: problem.residual(at).copy(),
+            x,
+            lambda at: problem.jacobian(at).T.copy(),
+            (spec.lower, spec.upper),
+            loss="huber",
+            f_scale=threshold,
+            x_scale=scale,
+            ftol=1e-15,
+            xtol=1e-15,
+            gtol=None,
+            max_nfev=spec.max_evaluations,
+        ).x
+    except (ValueError, np.linalg.LinAlgError):
+        return None
+    at_end = examine(problem, x)
+    if at_end.inverse is None:
+        raise FitError(singular(problem, x))
+    room = np.minimum(x - spec.lower, spec.upper - x) * np.linalg.norm(problem.jacobian(x), axis=1)
+    pull, free = np.clip(at_end.residual, -threshold, threshold), room > 1e-6 * threshold
+    along = np.linalg.qr(problem.jacobian(x)[free].T)[0].T @ pull
+    if np.linalg.norm(along) > _OFFSET * np.linalg.norm(pull) + 1e-12 * np.linalg.norm(problem.y):
+        return None
+    return Solution(x, at_end.residual, _twice_loss(at_end.residual, threshold), at_end.inverse, 0 * x, 0.0, True)
+
+
+@np.errstate(all="ignore")
+def sandwich_parts(problem: Problem, solution: Solution) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each row's pull, the bread, and Huber's own covariance, as R's summary of an rlm has it."""
+    assert solution.inverse is not None
+    threshold, size, rank = problem.spec.huber or 0.0, len(problem.y), len(solution.x)
+    pull, inside = np.clip(-solution.residual, -threshold, threshold), np.abs(solution.residual) <= threshold
+    slopes = problem.jacobian(solution.x)[:, inside]
+    scale = np.linalg.norm(slopes, axis=1) + 1e-300
+    half = np.linalg.pinv(slopes / scale[:, None]) / scale
+    correction = 1 + rank * np.var(inside, ddof=1) / (size * inside.mean() ** 2)
+    variance = pull @ pull / np.float64(size - rank) * (correction / inside.mean()) ** 2
+    return pull, half.T @ half, solution.inverse * variance

@@ -1,0 +1,67 @@
+"""The parts of a regression's formula."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from replicate.expr import Expr
+
+INTERCEPT = "(Intercept)"
+
+
+@dataclass(frozen=True)
+class Variable:
+    """One name or call in a formula. `label` is spelt as R prints it, and decides equality.
+
+    An `auto` variable is a factor if it turns out to hold text. `labels` is a factor named by its value labels.
+    `levels` are those that the formula puts first.
+    """
+
+    label: str
+    expr: Expr = field(compare=False)
+    kind: Literal["auto", "factor", "labels", "condition", "poly", "raw_poly"] = field(default="auto", compare=False)
+    levels: tuple[str, ...] = field(default=(), compare=False)
+    degree: int = field(default=1, compare=False)
+
+
+# A main effect has one variable, and an interaction several.
+Term = tuple[Variable, ...]
+
+
+def term_label(term: Term) -> str:
+    return ":".join(variable.label for variable in term)
+
+
+@dataclass(frozen=True)
+class TermList:
+    terms: tuple[Term, ...] = ()
+    intercept: bool = True
+
+
+@dataclass(frozen=True)
+class RandomEffect:
+    """`(slopes | group)`."""
+
+    slopes: TermList
+    group: Term
+
+
+@dataclass(frozen=True, eq=False)
+class Formula:
+    """`outcome` is the response, or the arguments of its `wrapper`, which is cbind or Surv."""
+
+    outcome: tuple[Expr, ...]
+    wrapper: str | None
+    regressors: TermList
+    offsets: tuple[Expr, ...] = ()
+    strata: Term = ()
+    random: tuple[RandomEffect, ...] = ()
+    absorbed: tuple[Term, ...] = ()
+    endogenous: tuple[Term, ...] = ()
+    instruments: tuple[Term, ...] = ()
+
+    @property
+    def variables(self) -> tuple[Variable, ...]:
+        terms = [*self.endogenous, *self.regressors.terms, *self.instruments, *self.absorbed, self.strata]
+        for effect in self.random:
+            terms += [*effect.slopes.terms, effect.group]
+        return tuple(dict.fromkeys(variable for term in terms for variable in term))

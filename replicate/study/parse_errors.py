@@ -1,0 +1,76 @@
+"""The keys under `fit` that choose standard errors, and the conventions that bundle them."""
+
+from dataclasses import fields, replace
+
+from replicate.expr import Expr, nodes
+from replicate.study.formula import parse_grouping
+from replicate.study.model.errors import ERROR_KINDS, Errors, SmallSample
+from replicate.study.model.terms import Term, Variable
+from replicate.study.section import Entry
+
+ERROR_KEYS = (
+    "errors", "cluster", "time", "lags", "prewhiten", "replicates", "seed", "conventions", "distribution",
+    "small_sample",
+)  # fmt: skip
+SMALL_SAMPLE_OPTIONS = {
+    "cluster_df": ("residual", "clusters"),
+    "two_way": ("each", "fewest"),
+    "hc1": ("n-k", "n-1"),
+    "variance": ("n-k", "n"),
+}
+_STATA = SmallSample(cluster_df="clusters", two_way="fewest", newey_west=True, aic_variance=False)
+# For each estimator that differs from SmallSample's defaults. "iv" is ols with instruments.
+_BUNDLES = {
+    "r": {"ols": SmallSample(cluster_rows=True), "cox": SmallSample(clusters=False)},
+    "stata": {
+        **dict.fromkeys(("ols", "nls"), replace(_STATA, cluster_rows=True)),
+        **dict.fromkeys(("logit", "probit", "poisson", "negbin", "cox", "mixed"), replace(_STATA, hc1="n-1")),
+        "iv": replace(_STATA, clusters=False, newey_west=False, variance="n"),
+    },
+}
+_UNDEFINED = {"cox": ("HC2", "HC3", "newey_west"), "mixed": ("HC0", "HC1", "HC2", "HC3", "newey_west")}
+
+
+def parse_conventions(entry: Entry) -> str:
+    return entry["conventions"].one_of(tuple(_BUNDLES), "r")
+
+
+def parse_errors(entry: Entry, estimator: str, instrumented: bool) -> Errors:
+    conventions = parse_conventions(entry)
+    kind = entry["errors"].one_of(ERROR_KINDS, "cluster" if entry["cluster"] else "classical")
+    if kind in _UNDEFINED.get(estimator, ()):
+        valid = ", ".join(each for each in ERROR_KINDS if each not in _UNDEFINED[estimator])
+        entry["errors"].fail(f"{kind} errors are not defined for the {estimator} estimator. Choose from {valid}.")
+    cluster = tuple(dict.fromkeys(map(_cluster, entry["cluster"].each())))
+    most = 2 if kind == "cluster" else 1
+    if (kind == "cluster" and not cluster) or (kind in ("cluster", "bootstrap") and len(cluster) > most):
+        entry["cluster"].expected("one or two columns, such as [state]" if most == 2 else "one column to resample by")
+    is_t = estimator in ("nls", "ols") and not entry["sigma"] and not (instrumented and conventions == "stata")
+    bundle = _BUNDLES[conventions].get("iv" if instrumented else estimator, SmallSample())
+    return Errors(
+        kind=kind,
+        cluster=cluster if kind in ("cluster", "bootstrap") else (),
+        time=entry["time"].optional_expr() if kind == "newey_west" else None,
+        lags=entry["lags"].whole() if entry["lags"] else None,
+        prewhiten=entry["prewhiten"].flag() if entry["prewhiten"] else conventions == "r",
+        replicates=entry["replicates"].whole(1000, least=20, most=1_000_000),
+        seed=entry["seed"].whole(1),
+        distribution=entry["distribution"].one_of(("t", "z"), "t" if is_t else "z"),
+        small_sample=_small_sample(entry["small_sample"], bundle),
+    )
+
+
+def _cluster(entry: Entry) -> Term:
+    text = entry.line()
+    if any(sign in text for sign in "`:^("):
+        return parse_grouping(text, entry.path)
+    return (Variable(text, Expr(text, entry.path, nodes.name(text))),)
+
+
+def _small_sample(entry: Entry, bundle: SmallSample) -> SmallSample:
+    entry.only(*(each.name for each in fields(SmallSample)))
+    given = {
+        key: item.one_of(SMALL_SAMPLE_OPTIONS[key]) if key in SMALL_SAMPLE_OPTIONS else item.flag()
+        for key, item in entry.present()
+    }
+    return replace(bundle, **given)  # type: ignore[arg-type]
