@@ -103,7 +103,7 @@ def result_scope(computation: Computation, others: Mapping[str, Computation]) ->
         if (name := before + model + prefix(group) + own) in values
     }
     hidden = {name: columns[name] for name in columns.keys() & values.keys() if np.ndim(columns[name])}
-    return {**columns, **aliases, **values, ".columns": hidden}
+    return {**columns, **aliases, **values, nodes.COLUMNS: hidden}
 
 
 def _claim_names(study: Study) -> set[str]:

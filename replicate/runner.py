@@ -60,7 +60,7 @@ def run(
     scope = result_scope(computation, others) | dict(supplied or {})
     pending = naming.pending(study, scope)
     scope |= dict.fromkeys([*pending, *naming.absent(computation, others, scope, exploration)])
-    claims = judge(study.claims, scope, pending)
+    claims = judge(study.claims, scope, pending, study)
     warnings = (*computation.warnings, *unrun, *notices.on_null_values(computation))
     return Result(computation.values, claims, warnings, computation, others, template.config, exploration)
 
@@ -143,7 +143,7 @@ def _variants(
     """The analyses in use, and the variants that claims or figures show; and why any of those could not be run."""
     study, others, unrun = template.study, dict(computation.upstream), []
     for name, overrides in study.variants.items():
-        template.check_overrides(tuple(overrides), f"{template.path}.variants.{name}")
+        template.check_overrides(overrides, f"{template.path}.variants.{name}")
         if name in naming.variants_shown(study):
             try:
                 others[name] = compute(template.vary(overrides), workspace)

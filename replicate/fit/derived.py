@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from replicate.expr import evaluate_number, evaluate_numeric, nodes
+from replicate.expr.spoiled import as_missing
 from replicate.fit.summary import Fit, with_interval
 from replicate.study.model.fit import Derived
 from replicate.study.names import FURTHER_STATISTICS, ROW_NAMES, SUFFIXES
@@ -69,7 +70,11 @@ def row_values(fit: Fit, x: np.ndarray | None = None) -> dict[str, np.ndarray]:
     fitted, in_fit = fit.predict(x), np.zeros(len(fit.rows.response))
     in_fit[fit.rows.index] = 1
     with np.errstate(all="ignore"):
-        return {"fitted": fitted, "residual": fit.rows.response - fitted, "in_fit": in_fit}
+        residual = fit.rows.response - fitted
+    if fit.spec.estimator == "cox":  # whose martingale residuals exist only for the fitted rows
+        residual = np.full(len(fitted), np.nan)
+        residual[fit.rows.index] = fit.estimate.residual
+    return {"fitted": as_missing(fitted), "residual": as_missing(residual), "in_fit": in_fit}
 
 
 def coefficients(values: Mapping[str, Any], uses: Collection[str]) -> dict[str, Any]:

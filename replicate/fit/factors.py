@@ -1,6 +1,5 @@
 """A variable's values, and its levels in R's order."""
 
-import unicodedata
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -11,7 +10,8 @@ import pandas as pd
 from replicate.columns import Coded
 from replicate.errors import FitError, listing, quote, suggest
 from replicate.expr import Scope, evaluate
-from replicate.expr.functions import is_text
+from replicate.expr.categories import collated
+from replicate.expr.values import is_text
 from replicate.study.model.terms import Term, Variable
 
 
@@ -50,7 +50,7 @@ def levels_of(variable: Variable, column: np.ndarray) -> Levels:
     """Those that occur in `column`: a file's own order, or numbers rising, or text as R sorts it."""
     found = pd.unique(np.asarray(column)).tolist()
     if is_text(column):
-        names = {value: value for value in sorted(found, key=_collated)}
+        names = {value: value for value in sorted(found, key=collated)}
     elif variable.kind == "condition":
         names = {value: "TRUE" if value else "FALSE" for value in sorted(found)}
     elif isinstance(column, Coded) and (column.is_factor or variable.kind == "labels"):
@@ -80,14 +80,6 @@ def _stated_first(variable: Variable, names: dict[Any, str], labels: dict[float,
             "Add them to its levels, or leave their rows out with fit.subset."
         )
     return first + rest
-
-
-def _collated(text: str) -> tuple[str, str]:
-    """As in an English locale: by the letters first, and only then by accent and case, small letters first."""
-    letters = "".join(char for char in unicodedata.normalize("NFD", text) if not unicodedata.combining(char))
-    return "".join(
-        ("2" if c.isalpha() else "1" if c.isdigit() else "0") + c for c in letters.casefold()
-    ), text.swapcase()
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,8 @@ import numpy as np
 from replicate.columns import Coded
 from replicate.errors import StudyError, quote, suggest
 from replicate.expr import WINDOW, Expr, evaluate_number, parse
-from replicate.expr.functions import CALENDAR, is_text
+from replicate.expr.functions import CALENDAR
+from replicate.expr.values import is_text
 from replicate.fit.design import INVERSE_LINKS, Design, as_column, terms_of
 from replicate.fit.factors import values_of
 from replicate.fit.rows import Rows

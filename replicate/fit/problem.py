@@ -9,8 +9,8 @@ import numpy as np
 
 from replicate.errors import StudyError
 from replicate.expr import Node, Program, Scope, differentiate, nodes
-from replicate.expr.functions import is_text
 from replicate.expr.program import run
+from replicate.expr.values import is_text
 from replicate.fit.estimate import Estimate, Sample
 from replicate.study.model.fit import FitSpec
 

@@ -8,8 +8,8 @@ import numpy as np
 from replicate.data.table import Frame
 from replicate.errors import FitError, listing
 from replicate.expr import STARTED, WINDOW, Expr, evaluate, nodes
-from replicate.expr.functions import is_missing
 from replicate.expr.program import first_undefined
+from replicate.expr.values import is_missing
 from replicate.fit.design import as_column, terms_of
 from replicate.study.model import Study
 from replicate.study.model.data import Definitions
@@ -22,7 +22,7 @@ def refuse_spoiled(study: Study, frame: Frame, scope: dict[str, Any], inputs: li
     """A missing value drops its row. A value that arithmetic has spoiled must not pass for one."""
     infinite = bad & reduce(np.logical_or, map(np.isinf, inputs))
     for expr in _suspects(study.fit, (*study.columns, *study.terms)):
-        worth_a_look = (expr.ops & _CAN_SPOIL or infinite.any()) and expr.names <= scope.keys()
+        worth_a_look = (expr.ops & _CAN_SPOIL or infinite.any()) and expr.required <= scope.keys()
         if found := worth_a_look and first_undefined(expr, scope, bad):
             raise FitError(
                 f"{expr.where}: {found[1]} at {frame.name_row(found[0])}. "

@@ -4,7 +4,16 @@ from collections.abc import Callable
 from typing import Any
 
 from replicate.errors import StudyError, quote, suggest
-from replicate.study import parse_audit, parse_data, parse_derived, parse_figures, parse_fit, parse_paper, parse_sweeps
+from replicate.study import (
+    parse_audit,
+    parse_data,
+    parse_derived,
+    parse_figures,
+    parse_fit,
+    parse_paper,
+    parse_sweeps,
+    parse_tables,
+)
 from replicate.study.model import Study
 from replicate.study.models import fits_of
 from replicate.study.names import check_free
@@ -32,6 +41,7 @@ DESCRIBING: dict[str, tuple[tuple[str, ...], Parser]] = {
     "labels": (("labels",), lambda study: parse_figures.parse_labels(study["labels"])),
     "assumptions": (("assumptions",), lambda study: parse_paper.parse_assumptions(study["assumptions"])),
     "claims": (("published", "claim_defaults", "tables"), parse_paper.parse_claims),
+    "tables": (("tables", "published", "claim_defaults"), parse_tables.parse_tables),
     "figures": (("figures",), lambda study: parse_figures.parse_figures(study["figures"])),
     "sweeps": (("sweeps",), lambda study: parse_sweeps.parse_sweeps(study["sweeps"])),
     "audit": (("audit",), lambda study: parse_audit.parse_audit(study["audit"])),

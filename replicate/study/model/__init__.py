@@ -15,6 +15,7 @@ from replicate.study.model.fit import Correlation, Derived, FitSpec, Model, Pool
 from replicate.study.model.labels import Labels
 from replicate.study.model.paper import Claim, Paper
 from replicate.study.model.sweeps import Sweep
+from replicate.study.model.tables import PrintedTable
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +38,7 @@ class Study:
     uses: Mapping[str, "Study"]
     variants: Mapping[str, Mapping[str, Any]]
     claims: tuple[Claim, ...]
+    tables: tuple[PrintedTable, ...]
     figures: tuple[Figure, ...]
     sweeps: Mapping[str, Sweep]
     audit: AuditSpec
