@@ -18,7 +18,9 @@ from replicate.study.names import STATISTICS, SUFFIXES
 
 
 def nullable(values: Mapping[str, float]) -> Values:
-    return {name: value if math.isfinite(value) else None for name, value in values.items()}
+    """Plain Python numbers, and None for what could not be computed."""
+    plain = ((name, value.item() if isinstance(value, np.generic) else value) for name, value in values.items())
+    return {name: value if math.isfinite(value) else None for name, value in plain}
 
 
 def of_groups(study: Study, order: Sequence[str], groups: Mapping[str, GroupFit], pooled: Pooled | None) -> Values:

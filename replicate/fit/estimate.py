@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from importlib import import_module
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -78,9 +78,9 @@ class Sample(ABC):
         return import_module(f"replicate.fit.estimators.{name}").estimate(self, start)
 
 
-def gaussian_criteria(spec: FitSpec, sse: float, rank: int, size: int, weights: np.ndarray | None) -> dict[str, float]:
+def gaussian_criteria(spec: FitSpec, sse: Any, rank: int, size: Any, weights: np.ndarray | None) -> dict[str, Any]:
     """The likelihood of a least-squares fit, as R's logLik gives it. Known errors leave no variance to estimate."""
-    constant = (0.0 if weights is None else np.log(weights).sum()) - size * np.log(2 * np.pi)
+    constant = (0.0 if weights is None else np.log(weights).sum(axis=-1)) - size * np.log(2 * np.pi)
     if spec.sigma:
         return {"chi_squared": sse, **criteria((constant - sse) / 2, rank, size)}
     with np.errstate(divide="ignore"):
@@ -88,12 +88,12 @@ def gaussian_criteria(spec: FitSpec, sse: float, rank: int, size: int, weights: 
     return {"deviance": sse, **criteria(likelihood, rank + spec.errors.small_sample.aic_variance, size)}
 
 
-def criteria(likelihood: float, parameters: int, size: float) -> dict[str, float]:
-    likelihood = float(likelihood)
+def criteria(likelihood: Any, parameters: Any, size: Any) -> dict[str, Any]:
+    """Of one fit, or of an array of them."""
     return {
         "log_likelihood": likelihood,
         "aic": 2 * parameters - 2 * likelihood,
-        "bic": float(np.log(size)) * parameters - 2 * likelihood,
+        "bic": np.log(size) * parameters - 2 * likelihood,
     }
 
 

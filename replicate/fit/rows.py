@@ -21,7 +21,7 @@ from replicate.study.model import Study
 from replicate.study.model.data import Window
 from replicate.study.model.fit import FitSpec
 
-__all__ = ["EmptySubsetError", "Rows", "as_column", "sample_of", "select_rows", "window_scope"]
+__all__ = ["EmptySubsetError", "Rows", "as_column", "sample_days", "sample_of", "select_rows", "window_scope"]
 
 
 class EmptySubsetError(FitError):
@@ -87,7 +87,7 @@ def select_rows(study: Study, group: str, frame: Frame, constants: Mapping[str, 
         usable &= weights > 0
     (index,) = usable.nonzero()
     if window.every > 1:
-        index = _sample(index, scope, window)
+        index = sample_days(index, scope, window)
     if len(index) < max(len(spec.parameters), 1):
         raise FitError(row_checks.too_few(spec, frame, scope, wanted, len(index), dropped.size))
     warnings = row_checks.left_out(spec, frame, scope, dropped) + row_checks.summaries_differ(spec, scope, index)
@@ -177,7 +177,7 @@ def _with_arrangement(rows: Rows) -> Rows:
     return replace(rows, clusters=clusters, time=time)
 
 
-def _sample(index: np.ndarray, scope: Mapping[str, Any], window: Window) -> np.ndarray:
+def sample_days(index: np.ndarray, scope: Mapping[str, Any], window: Window) -> np.ndarray:
     """For every n-th day, the nearest usable day within half a step, as reading points off a plot would give."""
     dates = np.floor(scope["date"][index])
     targets = np.arange(scope["window_start"] + window.phase, scope["window_end"] + 1, window.every)

@@ -61,7 +61,7 @@ def estimate(problem: Problem, start: np.ndarray | None = None) -> Estimate:
         describe=describe,
         leverage=lambda: np.sum((slopes() @ solution.inverse) * slopes(), axis=1),
         design=slopes,
-        warnings=(*warnings, *_on_minimum(spec, solution, classical, size), *_on_bare_terms(spec)),
+        warnings=(*warnings, *_on_minimum(spec, solution, classical, size), *on_bare_terms(spec)),
     )
 
 
@@ -105,7 +105,13 @@ def _on_minimum(spec: FitSpec, solution: Solution, classical: np.ndarray, size: 
     if not any(map(math.isfinite, (*spec.lower, *spec.upper))):
         return found
     halves = (spec.interval_se or float(stdtrit(size - len(solution.x), 0.975))) * np.sqrt(classical.diagonal())
-    for name, value, half, low, high in zip(spec.parameters, solution.x, halves, spec.lower, spec.upper, strict=True):
+    return found + on_bounds(spec, solution.x, halves)
+
+
+def on_bounds(spec: FitSpec, x: np.ndarray, halves: np.ndarray) -> list[str]:
+    """`halves` are the half-widths of the intervals."""
+    found = []
+    for name, value, half, low, high in zip(spec.parameters, x, halves, spec.lower, spec.upper, strict=True):
         for side, bound in (("lower", low), ("upper", high)):
             if value == bound:
                 found.append(
@@ -119,7 +125,7 @@ def _on_minimum(spec: FitSpec, solution: Solution, classical: np.ndarray, size: 
     return found
 
 
-def _on_bare_terms(spec: FitSpec) -> list[str]:
+def on_bare_terms(spec: FitSpec) -> list[str]:
     """`y ~ a + b * x + z` is most likely a regression's formula, in which z would get a coefficient."""
     bare = [part for part in summands(spec.model.node) if not part.names & set(spec.parameters)]
     names = [
