@@ -11,7 +11,7 @@ import pandas as pd
 
 from benchmarks.measure import REPLICATE, measure, show
 from replicate import days
-from replicate.claims.verdicts import CLOSE_AS_A_SHARE, CLOSE_IN_STANDARD_ERRORS
+from replicate.claims.tolerance import CLOSE_AS_A_SHARE, CLOSE_IN_STANDARD_ERRORS
 from replicate.data.table import UNGROUPED, Table
 from replicate.runner import Workspace
 from replicate.study.compose import Composer

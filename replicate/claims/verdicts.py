@@ -3,36 +3,41 @@
 import math
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from replicate.claims import prose
+from replicate.claims.kinds import Classifier, kind_by_name
 from replicate.claims.printed import Printed, parse_printed
-from replicate.expr import evaluate_condition, evaluate_number
+from replicate.claims.tolerance import recomputed_se, tolerance
+from replicate.expr import Expr, evaluate_condition, evaluate_number
 from replicate.study.model import Study
 from replicate.study.model.paper import CALIBRATED, SET_BY_THE_STUDY, VERDICTS, Claim
 
-CLOSE_IN_STANDARD_ERRORS = 0.1
-CLOSE_AS_A_SHARE = 0.01
 AGREEING = ("exact", "close")
 
 
 @dataclass(frozen=True)
 class Judgement:
-    """`distance_se` is in the paper's standard errors, where it printed one; `relative` is a share of its number."""
+    """`distance_se` is in the paper's standard errors, where it printed one; `relative` is a share of its number.
+
+    `allowed` is the largest gap that is close, and `rule` says why. A `pending` claim waits for a sweep.
+    """
 
     id: str
     published: str
-    value: float | bool | None
-    verdict: str
-    recomputed: str
-    distance_se: float | None
-    relative: float | None
-    where: str
-    caveats: tuple[str, ...]
-    reason: str
-    recorded: str | None
+    value: float | bool | None = None
+    verdict: str = "untestable"
+    recomputed: str = ""
+    distance_se: float | None = None
+    relative: float | None = None
+    where: str = ""
+    caveats: tuple[str, ...] = ()
+    reason: str = ""
+    recorded: str | None = None
     pending: bool = False
+    allowed: float | None = None
+    rule: str = ""
 
     @property
     def as_recorded(self) -> bool:
@@ -70,80 +75,82 @@ def published_values(claims: Sequence[Claim]) -> dict[str, float]:
     return {name: float(printed.value) for name, printed in by_quantity(claims).items()}
 
 
-def verdict(printed: Printed, value: float, standard_error: float | None) -> str:
+def verdict(printed: Printed, value: float, allowed: float) -> str:
     if printed.admits(value):
         return "exact"
-    published = float(printed.value)
-    allowed = CLOSE_IN_STANDARD_ERRORS * standard_error if standard_error else CLOSE_AS_A_SHARE * abs(published)
-    return "close" if not printed.relation and abs(value - published) <= allowed else "differs"
+    return "close" if not printed.relation and abs(value - float(printed.value)) <= allowed else "differs"
 
 
 def judge(
     claims: Sequence[Claim], scope: Mapping[str, Any], pending: Collection[str] = (), study: Study | None = None
 ) -> tuple[Judgement, ...]:
-    """`pending` are the sweeps' values that were not computed."""
-    printed, known = read_printed(claims), published_values(claims)
-    errors = {name.removesuffix("_se"): value for name, value in known.items() if name.endswith("_se")}
+    """`pending` are the sweeps' values that were not computed. `study` gives the definitions of derived values."""
     scope = {**scope, **dict.fromkeys(pending)}
-    return tuple(
-        _pending(claim, min(waits))
-        if claim.value and (waits := claim.value.names.intersection(pending))
-        else _judge(claim, printed.get(claim.id), errors.get(quantity(claim) or ""), scope)
-        for claim in claims
-    )
+    bench = _Bench(scope, frozenset(pending), read_printed(claims), published_values(claims), Classifier(scope, study))
+    return tuple(map(bench.judge, claims))
 
 
-def _pending(claim: Claim, name: str) -> Judgement:
-    reason = f"It needs the sweep {name.partition('.')[0]}, which task=audit and task=report compute."
-    return Judgement(
-        claim.id,
-        claim.printed,
-        None,
-        "untestable",
-        "",
-        None,
-        None,
-        claim.where,
-        claim.caveats,
-        reason,
-        claim.recorded,
-        True,
-    )
+@dataclass(frozen=True)
+class _Bench:
+    """`printed` is by claim, and `published` by quantity."""
 
+    scope: Mapping[str, Any]
+    pending: frozenset[str]
+    printed: Mapping[str, Printed]
+    published: Mapping[str, float]
+    classifier: Classifier
 
-def _judge(claim: Claim, printed: Printed | None, error: float | None, scope: Mapping[str, Any]) -> Judgement:
-    evaluate = evaluate_condition if claim.is_statement else evaluate_number
-    number = evaluate(claim.value, scope) if claim.value else math.nan
-    value: float | bool | None = None
-    outcome, shown, distance, relative = "untestable", "", None, None
-    if math.isfinite(number) and printed is None:
-        value, outcome, shown = bool(number), "exact" if number else "differs", "holds" if number else "does not hold"
-    elif math.isfinite(number) and printed:
+    def judge(self, claim: Claim) -> Judgement:
+        found = Judgement(claim.id, claim.printed, where=claim.where, caveats=claim.caveats, recorded=claim.recorded)
+        if claim.value and (awaited := claim.value.names & self.pending):
+            sweep = min(awaited).partition(".")[0]
+            reason = f"It needs the sweep {sweep}, which task=audit and task=report compute."
+            return replace(found, pending=True, reason=reason)
+        if claim.value:
+            found = (self._statement if claim.is_statement else self._number)(claim, claim.value, found)
+        # A reason explains the recorded verdict, and may be untrue of any other.
+        applies = claim.recorded in (None, found.verdict)
+        reason = prose.fill(claim.reason, self.scope, f"{claim.key}.reason") if applies else ""
+        if claim.value and found.value is None:
+            reason = "The value could not be computed; see the warnings."
+        return replace(found, reason=reason)
+
+    def _statement(self, _: Claim, expr: Expr, found: Judgement) -> Judgement:
+        truth = evaluate_condition(expr, self.scope)
+        if math.isnan(truth):
+            return found
+        outcome, shown = ("exact", "holds") if truth else ("differs", "does not hold")
+        return replace(found, value=bool(truth), verdict=outcome, recomputed=shown)
+
+    def _number(self, claim: Claim, expr: Expr, found: Judgement) -> Judgement:
+        number, printed = evaluate_number(expr, self.scope), self.printed[claim.id]
+        if not math.isfinite(number):
+            return found
+        what = self.classifier.quantity(expr.node)
+        if what.kind in ("other", "constant"):
+            what = replace(what, kind=kind_by_name(claim.id))
+        printed_se = self.published.get(f"{quantity(claim)}_se")
+        others = [recomputed_se(expr, what, self.scope), self._error_beside(claim)]
+        close = tolerance(printed, number, what, printed_se, min((e for e in others if e is not None), default=None))
         value = int(number) if number.is_integer() and abs(number) < 1e15 else number
-        outcome, shown = verdict(printed, number, error), printed.alike(value)
-        if not printed.relation:
-            gap = number - float(printed.value)
-            distance, relative = (
-                gap / error if error else None,
-                gap / abs(float(printed.value)) if printed.value else None,
-            )
-    # A reason explains the recorded verdict, and may be untrue of any other.
-    reason = prose.fill(claim.reason, scope, f"{claim.key}.reason") if claim.recorded in (None, outcome) else ""
-    if claim.value and value is None:
-        reason = "The value could not be computed; see the warnings."
-    return Judgement(
-        claim.id,
-        claim.printed,
-        value,
-        outcome,
-        shown,
-        distance,
-        relative,
-        claim.where,
-        claim.caveats,
-        reason,
-        claim.recorded,
-    )
+        found = replace(
+            found, value=value, verdict=verdict(printed, number, close.gap), recomputed=printed.alike(value)
+        )
+        if printed.relation:
+            return found
+        gap = number - float(printed.value)
+        return replace(
+            found,
+            distance_se=gap / printed_se if printed_se else None,
+            relative=gap / abs(float(printed.value)) if printed.value else None,
+            allowed=close.gap,
+            rule=close.rule,
+        )
+
+    def _error_beside(self, claim: Claim) -> float | None:
+        """The error printed under the claim's own id, which serves a claim on an expression."""
+        error = self.printed.get(f"{claim.id}_se")
+        return float(error.value) if error and error.value > 0 and not error.relation and not quantity(claim) else None
 
 
 def count(judgements: Iterable[Judgement]) -> dict[str, int]:

@@ -9,7 +9,8 @@ from matplotlib.figure import Figure as Canvas
 from replicate.audit.coverage import METHODS
 from replicate.audit.holdout import Forecast
 from replicate.audit.intervals import autocorrelation
-from replicate.claims.verdicts import CLOSE_AS_A_SHARE, CLOSE_IN_STANDARD_ERRORS, Judgement
+from replicate.claims.tolerance import CLOSE_AS_A_SHARE, CLOSE_IN_STANDARD_ERRORS
+from replicate.claims.verdicts import Judgement
 from replicate.report.content.intervals import interval_ends
 from replicate.report.figures import style
 from replicate.report.figures.style import COLOURS

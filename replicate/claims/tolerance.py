@@ -1,0 +1,99 @@
+"""How far a value can be from a printed number and still be close. Of the rules that apply, the strictest decides."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from replicate.claims.kinds import Quantity
+from replicate.claims.printed import Printed
+from replicate.expr import Expr, evaluate_number, nodes
+
+CLOSE_IN_STANDARD_ERRORS = 0.1
+CLOSE_AS_A_SHARE = 0.01
+CLOSE_IN_LIKELIHOOD = 0.1
+CLOSE = (
+    f"Close is within {CLOSE_IN_STANDARD_ERRORS:g} of the smaller of the printed and recomputed standard errors and, "
+    f"where none is printed, within {CLOSE_AS_A_SHARE:.0%} too. An R² must be within {CLOSE_AS_A_SHARE:.0%} of the "
+    f"smaller of R² and 1 - R², and a log likelihood or a criterion made from one within {CLOSE_IN_LIKELIHOOD:g}. "
+    "A count is never close."
+)
+
+
+@dataclass(frozen=True, order=True)
+class Tolerance:
+    gap: float
+    rule: str
+
+
+def tolerance(
+    printed: Printed, value: float, quantity: Quantity, printed_se: float | None, other_se: float | None
+) -> Tolerance:
+    """`other_se` is any further standard error, such as the recomputed one. It can only tighten."""
+    size, in_errors = abs(float(printed.value)), f"{CLOSE_IN_STANDARD_ERRORS:g} of the standard error"
+    if printed.relation:
+        return Tolerance(0.0, "an inequality is true or false")
+    if _is_count(printed, value, quantity):
+        return Tolerance(0.0, "a count must be equal")
+    if printed_se:
+        rules = [Tolerance(CLOSE_IN_STANDARD_ERRORS * printed_se, f"{in_errors} as printed")]
+    else:
+        rules = [Tolerance(CLOSE_AS_A_SHARE * size, f"{CLOSE_AS_A_SHARE:.0%} of the printed number")]
+    if other_se is not None:
+        rules.append(Tolerance(CLOSE_IN_STANDARD_ERRORS * other_se, in_errors))
+    if quantity.kind == "r_squared":
+        whole = 100.0 if quantity.times == 1 and float(printed.value) > 1 else abs(quantity.times)
+        nearer = min(size, abs(whole - float(printed.value)))
+        rules.append(Tolerance(CLOSE_AS_A_SHARE * nearer, f"{CLOSE_AS_A_SHARE:.0%} of the smaller of R² and 1 - R²"))
+    if quantity.kind == "likelihood":
+        rules.append(Tolerance(CLOSE_IN_LIKELIHOOD, f"a gap of {CLOSE_IN_LIKELIHOOD:g} on the scale of a likelihood"))
+    return min(rules)
+
+
+def _is_count(printed: Printed, value: float, quantity: Quantity) -> bool:
+    """Whatever it is called, a quantity that is printed whole and comes out whole has been counted."""
+    is_whole = printed.value == printed.value.to_integral_value() and abs(value - round(value)) < 1e-9
+    return quantity.kind == "count" or (quantity.may_be_a_count and is_whole and abs(value) < 1e12)
+
+
+def recomputed_se(expr: Expr, quantity: Quantity, scope: Mapping[str, Any]) -> float | None:
+    """The standard error of a claim's value, where one is known.
+
+    For arithmetic on several estimates it is the largest that their covariances could give, which is fair to the paper.
+    """
+    errors = {name: error for name in expr.names if (error := _error_of(name, scope)) is not None}
+    if expr.node.op == "name" and errors:
+        return errors[expr.node.value]
+    if errors:
+        total = sum(abs(_shift(expr, scope, name, error)) for name, error in errors.items())
+        return total if total > 0 else None
+    inner = quantity.node
+    if inner.op == "mean" and not quantity.prefix and inner.names <= scope.keys():
+        spread, size = (Expr(expr.text, expr.where, nodes.call(op, *inner.args)) for op in ("sd", "count"))
+        error = evaluate_number(spread, scope) / math.sqrt(evaluate_number(size, scope) or math.nan)
+        return error if error > 0 else None
+    return None
+
+
+def _error_of(name: str, scope: Mapping[str, Any]) -> float | None:
+    if np.ndim(scope.get(name)):
+        return None
+    error = scope.get(f"{name}_se")
+    if error is None and "coef(" in name:
+        twins = (key for key in scope if key.endswith("_se") and _as_coefficient(key[:-3]) & {name})
+        error = scope.get(next(twins, ""))
+    return float(error) if isinstance(error, float) and math.isfinite(error) else None
+
+
+def _as_coefficient(name: str) -> set[str]:
+    model, _, term = name.partition(".")
+    return {nodes.coefficient(name), f"{model}.{nodes.coefficient(term)}"}
+
+
+def _shift(expr: Expr, scope: Mapping[str, Any], name: str, error: float) -> float:
+    """How far one standard error in `name` moves the value, to first order."""
+    step = 1e-3
+    above, below = (evaluate_number(expr, {**scope, name: scope[name] + sign * step * error}) for sign in (1, -1))
+    return (above - below) / (2 * step)
