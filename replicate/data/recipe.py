@@ -4,14 +4,15 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
-from replicate.expr import STARTED, WINDOW, Expr
-from replicate.expr.functions import CALENDAR
-from replicate.expr.nodes import CONSTANTS
+from replicate.data.reads import Asker, Reads, after_the_fit, judging, reads_of, results_of
+from replicate.errors import StudyError, quote
+from replicate.expr import Expr, Node
+from replicate.expr.cautions import doubtful_parts
+from replicate.expr.demands import Demand
+from replicate.expr.functions import CALENDAR, FUNCTIONS
 from replicate.study.model import Study
-from replicate.study.model.data import Definitions, Source
-from replicate.study.model.figures import Figure
-from replicate.study.model.fit import Correlation, Derived, FitSpec, Pool
-from replicate.study.parse_fit import CALENDAR_NAMES, ROW_NAMES, STATISTICS, SUFFIXES
+from replicate.study.model.data import Collapse, Definitions, Source
+from replicate.study.names import CALENDAR_NAMES
 
 
 @dataclass(frozen=True)
@@ -31,8 +32,29 @@ class Needs:
     groups: tuple[str, ...] | None = None
     dated: bool = False
     daily: bool = False
-    asked_at: Mapping[str, str] = field(default_factory=dict, compare=False)
-    defined: tuple[str, ...] = field(default=(), compare=False)
+    askers: Mapping[str, Asker] = field(default_factory=dict, compare=False)
+    grouped_at: str = field(default="", compare=False)  # the key that holds `by` and `groups`
+
+    def demand(self, name: str) -> Demand:
+        return "text" if name in self.text else "either" if name in self.either else "number"
+
+    def also(self, more: Mapping[str, Demand]) -> "Needs":
+        """With these columns wanted too, and read in these ways."""
+        return replace(
+            self,
+            wanted=self.wanted.union(more),
+            text=self.text.difference(more) | {name for name in more if more[name] == "text"},
+            either=self.either.difference(more) | {name for name in more if more[name] == "either"},
+        )
+
+
+@dataclass(frozen=True)
+class Collapsing:
+    """What must survive the collapse: the columns that are `read` afterwards, and the calendar if `daily`."""
+
+    spec: Collapse
+    read: frozenset[str]
+    daily: bool
 
 
 @dataclass(frozen=True)
@@ -41,86 +63,136 @@ class Recipe:
 
     sources: tuple[Source, ...]
     needs: Needs
-    columns: Definitions
+    columns: Definitions = ()
+    collapsing: Collapsing | None = None
     ship: tuple[str, ...] = ()
     unshipped: frozenset[str] = frozenset()  # columns that the model or figures read, and a shipped table lacks
+    doubtful: tuple[tuple[str, Node], ...] = ()  # what `cautions` looks at after the columns, each with its key
+    terms: Definitions = ()  # those that the doubtful parts use
 
 
 def recipe_of(study: Study) -> Recipe:
-    extras = (study.derived, study.pool, study.correlations, _Same(study.figures), tuple(study.uses))
-    dated = study.window.needs_dates or study.audit.holdout.start is not None or study.audit.holdout.end is not None
-    return _recipe(study.sources, study.columns, study.ship, study.terms, study.fit, dated, *extras)
+    return _recipe(_Sections(study))
 
 
-class _Same:
-    """Hashes by identity what would be slow to hash by value."""
+def recipe_for(sources: tuple[Source, ...], expr: Expr) -> Recipe:
+    """For one expression on data of its own."""
+    reads = Reads()
+    reads.add(expr)
+    return Recipe(sources, _needs(sources, reads, is_daily([expr])), doubtful=_doubtful([expr]))
 
-    def __init__(self, figures: tuple[Figure, ...]) -> None:
-        self.figures = figures
+
+def is_daily(exprs: Iterable[Expr]) -> bool:
+    """Whether they need a row for every day."""
+    return any(expr.ops & CALENDAR for expr in exprs)
+
+
+def used_by(names: Iterable[str], definitions: Definitions) -> Definitions:
+    """The definitions that these names need, directly or through one another."""
+    needed, found = set(names), []
+    for name, expr in reversed(definitions):
+        if name in needed:
+            needed |= expr.names
+            found.append((name, expr))
+    return tuple(reversed(found))
+
+
+class _Sections:
+    """A study, as a key that only the sections behind its recipe decide. The slow ones count by identity."""
+
+    def __init__(self, study: Study) -> None:
+        self.study = study
+        self.key = (
+            (study.sources, study.columns, study.collapse, study.ship, study.terms, study.window.needs_dates),
+            (study.fit, study.fits, study.derived, study.pool, study.correlations, *study.uses),
+            (id(study.figures), id(study.claims), id(study.audit), id(study.conclusions)),
+        )
 
     def __hash__(self) -> int:
-        return id(self.figures)
+        return hash(self.key)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Same) and other.figures is self.figures
+        return isinstance(other, _Sections) and other.key == self.key
 
 
 @lru_cache(maxsize=8192)
-def _recipe(
-    sources: tuple[Source, ...],
-    columns: Definitions,
-    ship: tuple[str, ...],
-    terms: Definitions,
-    fit: FitSpec,
-    windowed: bool,
-    derived: tuple[Derived, ...],
-    pool: Pool | None,
-    correlations: tuple[Correlation, ...],
-    drawn: _Same,
-    uses: tuple[str, ...],
-) -> Recipe:
-    later = [expr for each in derived for expr in each.expressions]
-    later += pool.expressions if pool else []
-    later += [expr for each in correlations for expr in (each.x, each.y)]
-    later += [figure.x for figure in drawn.figures if figure.x]
-    later += [layer.y for figure in drawn.figures for panel in figure.panels for layer in panel.layers if not layer.of]
-    defined = {*dict(columns), *dict(terms), *fit.parameters}
-    estimates = [*fit.parameters, *(each.name for each in derived)]
-    results = {*ROW_NAMES, *STATISTICS, *(name + suffix for name in estimates for suffix in ("", *SUFFIXES))}
+def _recipe(sections: _Sections) -> Recipe:
+    study, fit = sections.study, sections.study.fit
+    columns = (*study.columns, *_grouping_terms(study))
+    summaries = dict(study.collapse.columns) if study.collapse else {}
+    late = [*dict(study.terms).values(), *(expr for each in study.fits for expr in each.expressions)]
+    late += after_the_fit(study)
+    daily = is_daily(late) or bool(study.correlations)
 
-    asked = {name: expr.where for expr in reversed(later) for name in expr.names - defined - results}
-    asked |= {name: expr.where for expr in fit.expressions for name in expr.names - defined}
-    asked |= {name: expr.where for _, expr in (*terms, *columns) for name in expr.names - defined}
-    asked = {name: where for name, where in asked.items() if name.partition(".")[0] not in uses or name in uses}
-    if fit.by:
-        asked[fit.by] = fit.response.where.removesuffix("formula") + "by"
-    everything = [*later, *fit.expressions, *(expr for _, expr in (*terms, *columns))]
-    dated = windowed or bool(correlations) or any(figure.kind == "series" for figure in drawn.figures)
-    needs = needs_of(sources, everything, asked, dated)
-    daily = needs.daily or bool(correlations)
-    text = needs.text | ({fit.by} if fit.by and not any(fit.by in each.names for each in everything) else set())
-    grouped = replace(needs, text=text, by=fit.by, labels=fit.labels, groups=fit.groups)
-    read = {name for expr in (*later, *fit.expressions, *dict(terms).values()) for name in expr.names}
-    unshipped = frozenset(read - set(ship)) & (needs.wanted - needs.optional).union(dict(columns))
+    reads = reads_of(study, [*dict(study.columns), *summaries])
+    if daily or _shows_dates(study) or reads.askers.keys() & CALENDAR_NAMES:
+        reads.ask("date", "number", Asker(fit.where))
+    read = frozenset(reads.askers)
+    reads.forget(summaries)
+    for expr in (*study.collapse.keys, *summaries.values()) if study.collapse else ():
+        reads.add(expr, "either", dict(columns))
+    reads.define(columns)
+    reads.forget(name for name in reads.demands if "." in name and name.partition(".")[0] in study.uses)
+    if fit.by and fit.by not in dict(columns):
+        reads.ask(fit.by, reads.demands.get(fit.by, "text"), Asker(f"{fit.where}.by", tuple(dict(columns))))
+    _explain_early_names(study, reads)
+
+    needs = _needs(study.sources, reads, is_daily(dict(columns).values()) or (daily and not study.collapse))
+    doubtful = _doubtful([*late, *judging(study)])
     return Recipe(
-        sources, replace(grouped, daily=daily, defined=tuple(sorted(defined | results))), columns, ship, unshipped
+        study.sources,
+        replace(needs, by=fit.by, labels=fit.labels, groups=fit.groups, grouped_at=fit.where),
+        columns,
+        Collapsing(study.collapse, read, daily) if study.collapse else None,
+        study.ship,
+        read.difference(study.ship) & needs.wanted.union(dict(columns), summaries),
+        doubtful,
+        used_by((name for _, node in doubtful for name in node.names), study.terms),
     )
 
 
-def needs_of(
-    sources: tuple[Source, ...], exprs: Iterable[Expr], asked: Mapping[str, str], dated: bool = False
-) -> Needs:
-    exprs = list(exprs)
-    daily = any(expr.ops & CALENDAR for expr in exprs)
-    declared = len(sources) > 1 or any(
-        part.date or part.add_up or part.analysis for source in sources for part in source
-    )
-    wanted = frozenset(asked) - {*CALENDAR_NAMES, WINDOW, STARTED}
-    return Needs(
-        wanted=wanted,
-        text=wanted & {name for expr in exprs for name in expr.text_names},
-        optional=wanted.intersection(CONSTANTS),
-        dated=dated or daily or declared or any(name in asked for name in CALENDAR_NAMES),
-        daily=daily,
-        asked_at=asked,
-    )
+def _shows_dates(study: Study) -> bool:
+    return study.window.needs_dates or study.audit.needs_dates or any(each.kind == "series" for each in study.figures)
+
+
+def _doubtful(exprs: Iterable[Expr]) -> tuple[tuple[str, Node], ...]:
+    return tuple((part.where, part.node) for part in doubtful_parts(exprs))
+
+
+def _grouping_terms(study: Study) -> Definitions:
+    """The terms behind `fit.by`. Groups come before windows, so these are computed with the columns."""
+    by = study.fit.by or ""
+    terms = used_by([by], study.terms)
+    names = {by}.union(*(expr.names for _, expr in terms))
+    kinds = {FUNCTIONS[op].kind for _, expr in terms for op in expr.ops & FUNCTIONS.keys()}
+    if kinds - {"row", "column"} or (study.collapse and names & dict(study.collapse.columns).keys()):
+        raise StudyError(
+            f"{study.fit.where}.by: the groups are made before the window and any collapse, and {quote(by)} is known "
+            "only after. Define it under columns."
+        )
+    return terms
+
+
+def _explain_early_names(study: Study, reads: Reads) -> None:
+    """No spelling would mend a name that is used before it has a value."""
+    late = dict.fromkeys(results_of(study), "once the model has been fitted, so it cannot go into the fit")
+    late |= dict.fromkeys(dict(study.terms), "after the columns. Move it under columns")
+    for name in reads.askers.keys() & late.keys():
+        reads.askers[name] = replace(reads.askers[name], remark=f"{quote(name)} has a value only {late[name]}.")
+
+
+def _needs(sources: tuple[Source, ...], reads: Reads, daily: bool) -> Needs:
+    parts = [part for source in sources for part in source]
+    for part in parts:
+        for key in part.join.keys if part.join else ():
+            reads.ask(key, reads.demands.get(key, "text"), Asker(f"{part.where}.join"))
+    on_dates = [source for source in sources if not source[0].join]
+    declared = any(part.date or part.add_up or part.analysis for source in on_dates for part in source)
+    dated = daily or declared or len(on_dates) > 1 or bool(reads.askers.keys() & CALENDAR_NAMES)
+    reads.forget(CALENDAR_NAMES)
+    optional = frozenset(reads.demands.keys() - reads.askers.keys())
+    return Needs(frozenset(), optional=optional, dated=dated, daily=daily, askers=reads.askers).also(reads.demands)
+
+
+def needs_of(sources: tuple[Source, ...], exprs: list[Expr], _asked: Mapping[str, str]) -> Needs:
+    return recipe_for(sources, exprs[0]).needs

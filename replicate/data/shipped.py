@@ -28,13 +28,16 @@ def pins_of(recipe: Recipe) -> list[Pin]:
 
 
 def table_name(recipe: Recipe) -> str:
-    described = {
+    described: dict[str, object] = {
         "pins": [pin.sha256 for pin in pins_of(recipe)],
         "sources": [[part.recipe for part in source] for source in recipe.sources],
         "columns": {name: expr.text for name, expr in recipe.columns},
         "ship": recipe.ship,
         "by": recipe.needs.by,
     }
+    if recipe.collapsing:
+        spec = recipe.collapsing.spec
+        described["collapse"] = [[key.text for key in spec.keys], {name: expr.text for name, expr in spec.columns}]
     return hashlib.sha256(json.dumps(described, sort_keys=True).encode()).hexdigest()[:16] + ".csv"
 
 

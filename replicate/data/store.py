@@ -1,6 +1,7 @@
 """Preparing analysis tables, reading each source and building each distinct table once."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Protocol
@@ -10,13 +11,16 @@ import pandas as pd
 
 from replicate import paths
 from replicate.data import shipped
+from replicate.data.assemble import assemble
 from replicate.data.catalogue import PULL
 from replicate.data.extract import Extract, extract_file, extract_series
 from replicate.data.inputs import Input, read_pinned
-from replicate.data.recipe import Needs, Recipe
-from replicate.data.table import Frame, Table, join
-from replicate.errors import MissingDataError, quote
-from replicate.expr import STARTED, WINDOW, evaluate_numeric
+from replicate.data.recipe import Needs, Recipe, is_daily, used_by
+from replicate.data.reshape import collapse, lengthen
+from replicate.data.table import UNGROUPED, Frame, Table, align, arrange
+from replicate.errors import MissingDataError, StudyError, quote
+from replicate.expr import STARTED, WINDOW, Expr, evaluate
+from replicate.expr.cautions import cautions
 from replicate.study.model.data import Definitions, Part
 
 
@@ -36,7 +40,7 @@ def upstream_values(upstream: Mapping[str, Upstream]) -> dict[str, Any]:
 
 def define(definitions: Definitions, scope: dict[str, Any]) -> None:
     for name, expr in definitions:
-        scope[name] = evaluate_numeric(expr, scope)
+        scope[name] = evaluate(expr, scope)
 
 
 @dataclass
@@ -44,6 +48,7 @@ class Store:
     folder: Path = field(default_factory=paths.data_folder)
     _extracts: dict[Any, Extract] = field(default_factory=dict)
     _joined: dict[Any, Table] = field(default_factory=dict)
+    _prepared: dict[Any, Table] = field(default_factory=dict)
     _tables: dict[Any, Table] = field(default_factory=dict)
 
     @property
@@ -55,7 +60,7 @@ class Store:
         key = (recipe, *upstream.values())
         found = self._tables.get(key)
         if found is None:
-            found = self._tables[key] = self._shipped(recipe) or self._prepare(recipe, upstream)
+            found = self._tables[key] = self._shipped(recipe) or self._checked(recipe, upstream)
         return found
 
     def _shipped(self, recipe: Recipe) -> Table | None:
@@ -75,17 +80,48 @@ class Store:
             raise MissingDataError(f"no shipped table has {lack}, so the sources are needed. Fetch them with: {PULL}")
         return table
 
+    def _checked(self, recipe: Recipe, upstream: Mapping[str, Upstream]) -> Table:
+        """Studies that differ only in what they compare share their columns, but not their notices."""
+        key = (recipe.sources, recipe.needs, recipe.columns, recipe.collapsing, *upstream.values())
+        if key not in self._prepared:
+            self._prepared[key] = self._prepare(recipe, upstream)
+        table = self._prepared[key]
+        found = _late_cautions(recipe, table, upstream_values(upstream)) if recipe.doubtful else []
+        return replace(table, notices=(*table.notices, *found)) if found else table
+
     def _prepare(self, recipe: Recipe, upstream: Mapping[str, Upstream]) -> Table:
-        key = (recipe.sources, recipe.needs, *upstream.values())
-        if key not in self._joined:
-            parts = [
-                [(self._extract(p, recipe.needs, upstream), p.add_up) for p in source] for source in recipe.sources
-            ]
-            self._joined[key] = join(parts, recipe.needs)
-        table, constants = self._joined[key], upstream_values(upstream)
-        return replace(
-            table, frames={group: _with_columns(f, recipe.columns, constants) for group, f in table.frames.items()}
+        """A computed `by` comes first, over all rows. The other columns are computed within each group."""
+        needs, constants = recipe.needs, upstream_values(upstream)
+        grouping = used_by([needs.by] if needs.by else [], recipe.columns)
+        ungrouped = replace(needs, by=None, groups=None, daily=is_daily(dict(grouping).values()))
+        table = self._assemble(recipe, ungrouped if grouping else needs, upstream)
+        frames, notices = table.frames, list(table.notices)
+        if grouping:
+            whole = _with_columns(frames, grouping, constants, notices)[UNGROUPED]
+            frames = arrange([[(whole.take(whole.present), False)]], needs, notices)
+        frames = _with_columns(
+            frames, tuple(each for each in recipe.columns if each not in grouping), constants, notices
         )
+        if then := recipe.collapsing:
+            scopes = {group: constants | whole_scope(frame) for group, frame in frames.items()}
+            notices += cautions(dict(then.spec.columns).values(), list(scopes.values()))
+            frames = {
+                group: align([collapse(frame, then, scopes[group], notices)], then.daily)
+                for group, frame in frames.items()
+            }
+        return replace(table, frames=frames, notices=tuple(dict.fromkeys(notices)))
+
+    def _assemble(self, recipe: Recipe, needs: Needs, upstream: Mapping[str, Upstream]) -> Table:
+        def read(part: Part, needs: Needs) -> Extract:
+            return self._extract(part, needs, upstream)
+
+        def read_long(part: Part, needs: Needs) -> Extract:
+            return lengthen(part, part.long, needs, read) if part.long else read(part, needs)
+
+        key = (recipe.sources, needs, *upstream.values())
+        if key not in self._joined:
+            self._joined[key] = assemble(recipe.sources, needs, read_long)
+        return self._joined[key]
 
     def _extract(self, part: Part, needs: Needs, upstream: Mapping[str, Upstream]) -> Extract:
         if part.analysis:
@@ -105,7 +141,26 @@ def whole_scope(frame: Frame) -> dict[str, Any]:
     return scope
 
 
-def _with_columns(frame: Frame, columns: Definitions, constants: Mapping[str, Any]) -> Frame:
-    scope = {**constants, **whole_scope(frame)}
-    define(columns, scope)
-    return replace(frame, columns={**frame.columns, **{name: scope[name] for name, _ in columns}})
+def _with_columns(
+    frames: Mapping[str, Frame], columns: Definitions, constants: dict[str, Any], notices: list[str]
+) -> dict[str, Frame]:
+    scopes = {group: constants | whole_scope(frame) for group, frame in frames.items()}
+    for scope in scopes.values():
+        define(columns, scope)
+    notices += cautions(dict(columns).values(), list(scopes.values()))
+    return {
+        group: replace(frame, columns={**frame.columns, **{name: scopes[group][name] for name, _ in columns}})
+        for group, frame in frames.items()
+    }
+
+
+def _late_cautions(recipe: Recipe, table: Table, constants: dict[str, Any]) -> list[str]:
+    """On the terms, the fit and what follows, over the whole table. A mistake is left for its own step to name."""
+    scopes, found = [constants | whole_scope(frame) for frame in table.frames.values()], []
+    with suppress(StudyError):
+        for scope in scopes:
+            define(recipe.terms, scope)
+    for where, node in recipe.doubtful:
+        with suppress(StudyError):
+            found += cautions([Expr("", where, node)], scopes)
+    return list(dict.fromkeys(found))

@@ -1,18 +1,19 @@
-"""The sections that say which rows and columns there are: sources, columns, terms and the window."""
+"""The sections that say which rows and columns there are: sources, columns, collapse, terms and the window."""
 
 import json
 import re
 from dataclasses import replace
 
 from replicate import days, limits
-from replicate.expr import Expr
-from replicate.study.model.data import Definitions, Part, Source, Window
+from replicate.expr import Expr, calls, nodes
+from replicate.study.model.data import Collapse, Definitions, Join, Long, Part, Source, Window
 from replicate.study.parse_reading import READING_KEYS, parse_reading
 from replicate.study.section import Entry, dependency_order
 
 _ORIGINS = ("file", "pinned", "from")
 _CHECKSUMS = {"md5": 32, "sha256": 64}
-_PART_KEYS = (*_ORIGINS, *_CHECKSUMS, "url", "date", "columns", "keep", "add_up", *READING_KEYS)
+_JOIN_KEYS = ("join", "unmatched", "repeated")
+_PART_KEYS = (*_ORIGINS, *_CHECKSUMS, "url", "date", "columns", "keep", "add_up", *_JOIN_KEYS, "long", *READING_KEYS)
 
 
 def parse_sources(study: Entry) -> tuple[Source, ...]:
@@ -22,7 +23,13 @@ def parse_sources(study: Entry) -> tuple[Source, ...]:
     for entry in entries:
         if not entry.each():
             entry.expected("a file, or a list of files to stack")
-    return tuple(tuple(_part(part) for part in entry.each()) for entry in entries)
+    sources = tuple(tuple(_part(part) for part in entry.each()) for entry in entries)
+    if sources[0][0].join:
+        entries[0].fail("the first source gives the table its rows. Put `join` on each source that is added to it.")
+    for entry, source in zip(entries, sources, strict=True):
+        if any(part.join != source[0].join for part in source):
+            entry.fail("files that are stacked are joined together. Give each the same join, unmatched and repeated.")
+    return sources
 
 
 def _part(entry: Entry) -> Part:
@@ -32,6 +39,11 @@ def _part(entry: Entry) -> Part:
     if sum(bool(entry[key]) for key in _ORIGINS) != 1:
         entry.fail("give exactly one of file (your own), pinned (from the catalogue) and from (an analysis in uses).")
     pinned, analysis, url = (entry[key].text() if entry[key] else None for key in ("pinned", "from", "url"))
+    columns = {name: _alternatives(column) for name, column in entry["columns"].present()}
+    join, long = _join(entry), _long(entry["long"])
+    if join and columns:
+        made = ("date", long.key) if long else ("date",)
+        columns = {own: (_column(own, entry["join"]),) for own in join.keys.values() if own not in made} | columns
     return Part(
         recipe=json.dumps(entry.value, default=str),
         where=entry.path,
@@ -40,12 +52,60 @@ def _part(entry: Entry) -> Part:
         pinned=pinned,
         analysis=analysis,
         checksums={kind: _checksum(entry[kind], length) for kind, length in _CHECKSUMS.items() if entry[kind]},
-        date=entry["date"].lines(),
-        columns={name: _alternatives(column) for name, column in entry["columns"].present()},
+        date=entry["date"].lines() or _date_key(entry["join"]),
+        columns=columns,
         keep=entry["keep"].optional_expr(),
         add_up=entry["add_up"].flag(),
         reading=parse_reading(entry),
+        join=join,
+        long=long,
     )
+
+
+def _column(name: str, entry: Entry) -> Expr:
+    return Expr(name, entry.path, nodes.name(name))
+
+
+def _date_key(join: Entry) -> tuple[str, ...]:
+    return join["date"].lines() if join.is_mapping else ()
+
+
+def _join(part: Entry) -> Join | None:
+    entry = part["join"]
+    if not entry and not part["unmatched"] and not part["repeated"]:
+        return None
+    if entry.is_mapping:
+        keys = {name: name if name == "date" else own.line() for name, own in entry.present()}
+    else:
+        keys = {name: name for name in entry.lines()}
+    if not keys:
+        entry.expected("the key's column, a list of them, or {name in the table: name in this file}")
+    if part["add_up"].flag():
+        part["add_up"].fail("this adds up rows by date, not by a join's keys. Use `repeated: all`, then collapse.")
+    drop = part["unmatched"].one_of(("keep", "drop"), "keep") == "drop"
+    return Join(keys, drop, part["repeated"].one_of(("refuse", "first", "all"), "refuse"))
+
+
+def _long(entry: Entry) -> Long | None:
+    if not entry:
+        return None
+    entry.only("key", "columns", "except")
+    columns = {name: _wide_columns(wide) for name, wide in entry["columns"].present()}
+    if not columns:
+        entry["columns"].expected('each new column and the wide ones that it gathers, such as {gdp: "gdp_*"}')
+    if not entry["key"] or entry["key"].line() in columns:
+        entry["key"].expected("a new name, for the column that says which wide column a row came from")
+    return Long(entry["key"].line(), columns, entry["except"].lines())
+
+
+def _wide_columns(entry: Entry) -> str | dict[str, str]:
+    if isinstance(entry.value, str) and set(entry.value) & set("*#"):
+        return entry.line()
+    if entry.is_mapping and (named := {key: column.line() for key, column in entry.present()}):
+        return named
+    if not isinstance(entry.value, list) or not entry.value:
+        entry.expected('a pattern such as "gdp_*" or "gdp#", a list of columns, or {value of the key: column}')
+    return {name: name for name in entry.lines()}
 
 
 def _alternatives(entry: Entry) -> tuple[Expr, ...]:
@@ -67,6 +127,24 @@ def parse_definitions(entry: Entry) -> Definitions:
         entry["date"].fail("the name 'date' is kept for the calendar. Choose another.")
     order = dependency_order({name: expr.names for name, expr in exprs.items()}, entry)
     return tuple((name, exprs[name]) for name in order)
+
+
+def parse_collapse(entry: Entry) -> Collapse | None:
+    if not entry:
+        return None
+    entry.only("by", "columns")
+    keys = tuple(_column(name, entry["by"]) for name in entry["by"].lines())
+    if not keys:
+        entry["by"].expected("the column, or the list of columns, whose groups each become one row")
+    columns = []
+    for name, definition in entry["columns"].present():
+        expr = definition.expr()
+        if name in entry["by"].lines():
+            definition.fail("this is one of the columns under by. Choose another name.")
+        if "cor" in expr.ops:
+            definition.fail("cor() cannot be taken within groups. Write sum(scale(x) * scale(y)) / (count(x) - 1).")
+        columns.append((name, expr.part(calls.within(expr.node, [key.node for key in keys]))))
+    return Collapse(entry.path, keys, tuple(columns))
 
 
 def parse_window(entry: Entry) -> Window:

@@ -26,6 +26,7 @@ COMPUTING: dict[str, tuple[tuple[str, ...], Parser]] = {
     "sources": (("data", "sources"), parse_data.parse_sources),
     "columns": (("columns",), lambda study: parse_data.parse_definitions(study["columns"])),
     "ship": (("ship",), lambda study: study["ship"].lines()),
+    "collapse": (("collapse",), lambda study: parse_data.parse_collapse(study["collapse"])),
     "window": (("window",), lambda study: parse_data.parse_window(study["window"])),
     "terms": (("terms",), lambda study: parse_data.parse_definitions(study["terms"])),
     "fit": (("fit", "models"), parse_fit.parse_main_fit),

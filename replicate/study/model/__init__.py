@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from replicate.study.model.audit import AuditSpec, Conclusion
-from replicate.study.model.data import Definitions, Source, Window
+from replicate.study.model.data import Collapse, Definitions, Source, Window
 from replicate.study.model.figures import Figure
 from replicate.study.model.fit import Correlation, Derived, FitSpec, Model, Pool
 from replicate.study.model.labels import Labels
@@ -27,6 +27,7 @@ class Study:
     assumptions: tuple[str, ...]
     sources: tuple[Source, ...]
     columns: Definitions
+    collapse: Collapse | None
     ship: tuple[str, ...]
     window: Window
     terms: Definitions

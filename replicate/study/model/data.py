@@ -12,6 +12,24 @@ Definitions = tuple[tuple[str, Expr], ...]
 
 
 @dataclass(frozen=True)
+class Join:
+    """`keys` maps each key's name in the table to its name in this source."""
+
+    keys: Mapping[str, str]
+    drop_unmatched: bool
+    repeated: str
+
+
+@dataclass(frozen=True)
+class Long:
+    """Each of `columns` gathers wide ones: those that fit a pattern, or one for each value of the `key`."""
+
+    key: str
+    columns: Mapping[str, str | Mapping[str, str]]
+    excepted: tuple[str, ...]
+
+
+@dataclass(frozen=True)
 class Part:
     """One file, or another analysis's series. Parts are equal when their YAML is."""
 
@@ -27,10 +45,21 @@ class Part:
     keep: Expr | None = field(compare=False)
     add_up: bool = field(compare=False)
     reading: Reading = field(compare=False)
+    join: Join | None = field(default=None, compare=False)
+    long: Long | None = field(default=None, compare=False)
 
 
-# The parts of a source are stacked. Sources are joined on the date.
+# The parts of a source are stacked. Sources are joined on the date, or on the keys of their `join`.
 Source = tuple[Part, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Collapse:
+    """One row for each combination of the `keys`. The summaries in `columns` are taken within it."""
+
+    where: str
+    keys: tuple[Expr, ...]
+    columns: Definitions
 
 
 @dataclass(frozen=True, eq=False)
