@@ -1,5 +1,6 @@
-# report.html, for one analysis or for all.
+# report.html, for one analysis, one paper or all.
 kind: report
+paper: null   # only this paper's analyses: a word from its name
 audit: true
 sweeps: true
 workers: null

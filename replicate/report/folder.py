@@ -7,18 +7,20 @@ from pathlib import Path
 import pandas as pd
 
 from replicate.claims.verdicts import Judgement
+from replicate.report import latex, markdown
 from replicate.report.content import comparison
+from replicate.report.content.fits import fits_of
 from replicate.report.csv import write_csv
 from replicate.report.dossier import Dossier
 from replicate.report.json import describe, rounded, write_json
-from replicate.report.latex import latex_table
-from replicate.report.markdown import markdown_table
 from replicate.result import Result
+from replicate.study.flat import flat_yaml
 from replicate.sweep.curve import Curve, with_overrides
 
 
 def write_run(dossier: Dossier, folder: Path, formats: Sequence[str]) -> None:
     folder.mkdir(parents=True, exist_ok=True)
+    _write_study(dossier, folder)
     write_json(folder / "results.json", describe(dossier))
     if dossier.result is None:
         return
@@ -30,19 +32,23 @@ def write_run(dossier: Dossier, folder: Path, formats: Sequence[str]) -> None:
         figures.save([*figures.of_result(dossier.result), *figures.of_audit(dossier)], folder / "figures", formats)
 
 
+def _write_study(dossier: Dossier, folder: Path) -> None:
+    (folder / "study.yaml").write_bytes(flat_yaml(dossier.template, folder).encode("utf-8", "replace"))
+
+
 def _write_tables(result: Result, folder: Path) -> None:
     claims = [asdict(claim) | {"caveats": "; ".join(claim.caveats)} for claim in result.claims]
     write_csv(
         folder / "claims.csv", pd.DataFrame(claims, columns=[each.name for each in fields(Judgement)], dtype=object)
     )
     write_csv(folder / "series.csv", result.computation.series)
-    rows = comparison.comparison_rows(result.claims)
-    (folder / "claims.md").write_bytes(markdown_table(comparison.COMPARISON, rows).encode())
-    (folder / "claims.tex").write_bytes(latex_table(comparison.COMPARISON, rows).encode())
+    compared = comparison.compare(result)
+    (folder / "claims.md").write_bytes(markdown.claims(compared).encode("utf-8", "replace"))
+    (folder / "claims.tex").write_bytes(latex.claims(compared).encode("utf-8", "replace"))
     shifts = [
         pd.DataFrame(
             {
-                "group": group,
+                "group": fitted.name,
                 "name": each.spec.name,
                 "shift": each.spec.shifts,
                 "r": each.r,
@@ -50,14 +56,15 @@ def _write_tables(result: Result, folder: Path) -> None:
                 "pairs": each.pairs,
             }
         )
-        for group, found in result.computation.groups.items()
-        for each in found.shifts
+        for fitted in fits_of(result.computation)
+        for each in fitted.found.shifts
     ]
     if shifts:
         write_csv(folder / "shifts.csv", pd.concat(shifts))
 
 
 def write_sweep(dossier: Dossier, curve: Curve, folder: Path, formats: Sequence[str]) -> None:
+    _write_study(dossier, folder)
     write_csv(folder / "sweep.csv", with_overrides(curve.sweep, curve.rows))
     write_json(folder / "sweep.json", {key: value for key, value in describe(dossier).items() if key in _SWEEP_KEYS})
     if formats:

@@ -7,23 +7,20 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from replicate import days
 from replicate.report import figures, provenance
-from replicate.report.content import comparison, estimates, intervals
+from replicate.report.content import answers, comparison, estimates, methods
 from replicate.report.dossier import Dossier
 
 _SCREEN_DPI = 130
-# Each verdict has a sign as well as a word and a colour.
-_SIGNS = {
-    "exact": "\u25cf", "close": "\u25d0", "differs": "\u2715", "untestable": "?",
-    "holds": "\u25cf", "does not hold": "\u2715", "not tested": "?",
-}  # fmt: skip
+# Each verdict has a sign as well as a word and a colour. The rest have a question mark.
+_SIGNS = {"exact": "\u25cf", "close": "\u25d0", "differs": "\u2715", "holds": "\u25cf", "does not hold": "\u2715",
+          "inconclusive": "\u25cb"}  # fmt: skip
 
 
 def _images(drawings: Iterable[figures.Drawing]) -> list[dict[str, Any]]:
     found = []
     for drawing in drawings:
-        (png,) = drawing.render(["png"], _SCREEN_DPI)
+        png = drawing.preview(_SCREEN_DPI)
         width, height = struct.unpack(">II", png[16:24])
         found.append({"title": drawing.title, "width": width, "height": height, "data": base64.b64encode(png).decode()})
     return found
@@ -37,15 +34,8 @@ def render_report(dossiers: Sequence[Dossier]) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    content = {"answers": answers, "comparison": comparison, "estimates": estimates, "methods": methods}
+    environment.globals.update(content, figures=figures, images=_images, signs=_SIGNS)
     return environment.get_template("report.html").render(
-        dossiers=dossiers,
-        images=_images,
-        figures=figures,
-        comparison=comparison,
-        estimates=estimates,
-        intervals=intervals,
-        signs=_SIGNS,
-        iso=days.to_iso,
-        versions=provenance.versions(),
-        commit=provenance.git_commit(),
+        papers=answers.by_papers(dossiers), versions=provenance.versions(), commit=provenance.git_commit()
     )

@@ -9,7 +9,9 @@ from typing import Any
 
 from replicate.errors import DataError
 from replicate.report import provenance
+from replicate.report.content.fits import fits_of
 from replicate.report.dossier import Dossier
+from replicate.result import Result
 
 SCHEMA_VERSION = 1
 
@@ -22,6 +24,7 @@ def describe(dossier: Dossier) -> dict[str, Any]:
         "title": study.title,
         "paper": asdict(study.paper),
         "formula": study.fit.formula,
+        "fits": _fits(result) if result else {},
         "assumptions": study.assumptions,
         "not_run": dossier.not_run,
         "exploration": dossier.exploration,
@@ -33,16 +36,17 @@ def describe(dossier: Dossier) -> dict[str, Any]:
             "data": result.computation.table.origin if result else None,
             "inputs": [asdict(each) for each in dossier.inputs],
             "command": dossier.command,
-            "config": dossier.config,
+            "config": dossier.template.config,
             "versions": provenance.versions(),
             "git_commit": provenance.git_commit(),
-            "study_git_commit": provenance.git_commit(dossier.config_dir) if dossier.config_dir else None,
+            "study_git_commit": provenance.study_commit(dossier.template.home),
         },
     }
     if audit:
         described["audit"] = {
             "findings": audit.sentences,
             "consistency": [asdict(check) | {"consistent": check.consistent} for check in audit.checks],
+            "tables": [asdict(each) for each in getattr(audit, "tables", [])],
             "conclusions": [asdict(each) for each in audit.conclusions],
         }
     if dossier.curves:
@@ -56,6 +60,17 @@ def describe(dossier: Dossier) -> dict[str, Any]:
             for name, curve in dossier.curves.items()
         }
     return described
+
+
+def _fits(result: Result) -> dict[str, Any]:
+    return {
+        each.name: {
+            "estimator": each.spec.estimator,
+            "formula": each.spec.formula,
+            "errors": each.found.fit.errors_used,
+        }
+        for each in fits_of(result.computation)
+    }
 
 
 def write_json(path: Path, content: Any) -> None:

@@ -10,14 +10,15 @@ from importlib import metadata
 from pathlib import Path
 
 from replicate import paths
+from replicate.study.home import Home
 
 _PACKAGES = ("paper-replicate", "hydra-core", "omegaconf", "numpy", "scipy", "pandas", "lmfit", "matplotlib", "rdata")
 
 
-def command(analysis: str, config_dir: Path | None, overrides: Sequence[str] = ()) -> str:
-    folder = ["--config-dir", str(config_dir)] if config_dir else []
+def command(analysis: str, home: Home, overrides: Sequence[str] = ()) -> str:
+    flags = [*(["--config-dir", str(home.folder)] if home.folder else []), *["--untrusted"] * home.untrusted]
     name = analysis if analysis[0].isalpha() and analysis.isascii() else f"'{analysis}'"  # as Hydra's grammar needs
-    return shlex.join(["python", "-m", "replicate", *folder, f"analysis={name}", *overrides])
+    return shlex.join([*paths.COMMAND.split(), *flags, f"analysis={name}", *overrides])
 
 
 @cache
@@ -29,6 +30,11 @@ def versions() -> dict[str, str | None]:
         except metadata.PackageNotFoundError:
             found[package] = None
     return found
+
+
+def study_commit(home: Home) -> str | None:
+    """Never of an untrusted folder: git would run whatever its .git/config names."""
+    return git_commit(home.folder) if home.folder and not home.untrusted else None
 
 
 @cache

@@ -6,7 +6,7 @@ from replicate.study.model.figures import Figure, Layer, Panel
 from replicate.study.model.labels import Labels, bare
 from replicate.study.section import Entry
 
-KINDS = ("series", "scatter", "fit", "residuals", "pooled", "shifts")
+KINDS = ("series", "scatter", "fit", "coefficients", "residuals", "pooled", "shifts")
 _PANEL_KEYS = ("layers", "y_label", "log_y", "percent", "y_range")
 
 

@@ -5,7 +5,7 @@ from replicate.claims.verdicts import published_values
 from replicate.errors import listing
 from replicate.files import staged
 from replicate.report import terminal
-from replicate.report.content import estimates
+from replicate.report.content.fits import parameter_names
 from replicate.report.dossier import Dossier
 from replicate.report.folder import write_run
 from replicate.report.terminal.run import show_audit, show_run
@@ -49,6 +49,6 @@ def _outcome(dossier: Dossier) -> Outcome:
         error=f"{listing(failures)} could not be fitted; the other groups' results are written." if failures else "",
         values=dossier.values,
         counts=result.counts,
-        parameters=tuple(estimates.parameter_names(result)),
+        parameters=tuple(parameter_names(result)),
         published=published_values(result.study.claims),
     )

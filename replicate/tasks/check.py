@@ -1,48 +1,59 @@
 """task=check: the CI gate."""
 
+from dataclasses import dataclass
+from pathlib import Path
+
 from replicate.errors import ReplicateError
 from replicate.files import staged
 from replicate.report import markdown, terminal
 from replicate.report.content import comparison
+from replicate.report.content.papers import paper_grid
 from replicate.report.folder import write_run
 from replicate.runner import Workspace, run
 from replicate.tasks.gather import open_dossier, status_of
 from replicate.tasks.job import BAD_INPUT, DONE, NOT_AS_RECORDED, Job, Outcome, worst
+from replicate.tasks.listing import chapters_of
 
 _GATE = {DONE: "as recorded", NOT_AS_RECORDED: "FAILED", BAD_INPUT: "FAILED to fit"}
 
 
+@dataclass(frozen=True)
+class _Checked:
+    status: int
+    gate: str
+    claims: str
+    problems: list[str]
+
+
 def check(job: Job) -> Outcome:
     """The gate does not explore: with overrides, it still holds each claim to its recorded verdict."""
-    job.task.only("kind")
-    workspace, rows, problems, statuses = Workspace(), [], [], []
+    job.task.only("kind", "paper")
+    chapters, workspace = chapters_of(job), Workspace()
     with staged(job.folder) as scratch:
-        for name in job.names():
-            try:
-                template = job.template(name)
-                dossier = open_dossier(job, template)
-                dossier.result = result = run(template, workspace)
-            except ReplicateError as error:
-                statuses.append(BAD_INPUT)
-                rows.append((name, "not run", ""))
-                problems.append(f"{name}: {error}")
-                continue
-            write_run(dossier, scratch / name, formats=())
-            statuses.append(status_of(dossier))
-            origin = "" if result.computation.table.origin == "sources" else " (shipped table)"
-            rows.append((name, _GATE[statuses[-1]] + origin, comparison.count_text(result.counts)))
-            problems += [f"{name}: {message}" for message in result.computation.failures.values()]
-            problems += [f"{name}: {notice}" for notice in result.computation.table.notices]
-            problems += [
-                f"{name}: {claim.id} is {claim.verdict}, not {claim.recorded or 'exact or close'} "
-                f"(published {claim.published}, recomputed {claim.recomputed or 'nothing'})."
-                for claim in result.claims
-                if not claim.as_recorded
-            ]
-        (scratch / "summary.md").write_bytes(markdown.check_summary(rows, problems).encode("utf-8", "replace"))
-    terminal.table(markdown.CHECK, rows, coloured=1)
+        checked = {name: _check(job, name, workspace, scratch) for each in chapters for name in each.analyses}
+        grid = paper_grid(
+            chapters, ("Gate", "Claims"), {name: (each.gate, each.claims) for name, each in checked.items()}
+        )
+        problems = [f"{name}: {problem}" for name, each in checked.items() for problem in each.problems]
+        (scratch / "summary.md").write_bytes(markdown.check_summary(grid, problems).encode("utf-8", "replace"))
+    terminal.grid(grid, coloured=1)
     for problem in problems:
         terminal.say(problem)
+    statuses = [each.status for each in checked.values()]
     terminal.say(f"{statuses.count(DONE)} of {len(statuses)} analyses are as recorded.", "bold")
     terminal.written(job.folder)
     return Outcome(worst(statuses))
+
+
+def _check(job: Job, name: str, workspace: Workspace, folder: Path) -> _Checked:
+    try:
+        template = job.template(name)
+        dossier = open_dossier(job, template)
+        dossier.result = result = run(template, workspace)
+    except ReplicateError as error:
+        return _Checked(BAD_INPUT, "not run", "", [str(error)])
+    write_run(dossier, folder / name, formats=())
+    computation, status = result.computation, status_of(dossier)
+    origin = "" if computation.table.origin == "sources" else " (shipped table)"
+    problems = [*computation.failures.values(), *computation.table.notices, *comparison.changes(result)]
+    return _Checked(status, _GATE[status] + origin, comparison.count_text(result.counts), problems)

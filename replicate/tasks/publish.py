@@ -1,30 +1,39 @@
 """task=report and task=findings."""
 
+from pathlib import Path
+
 from replicate.errors import MissingDataError
 from replicate.files import staged
 from replicate.report import figures, markdown, terminal
+from replicate.report.content.answers import scoreboard
+from replicate.report.dossier import Dossier
 from replicate.report.folder import write_run
 from replicate.report.html import render_report
+from replicate.report.terminal.run import show_changes
 from replicate.tasks.gather import gather, status_of
 from replicate.tasks.job import DONE, Job, Outcome, worst
+from replicate.tasks.listing import chapters_of
 
-_FINDINGS_DPI = 110
+_FINDINGS_DPI = 105
+
+
+def _names(job: Job) -> list[str]:
+    return [name for chapter in chapters_of(job) for name in chapter.analyses]
 
 
 def report(job: Job) -> Outcome:
     """An analysis whose sources have not been pulled is shown as not run, and does not fail the report."""
-    job.task.only("kind", "audit", "sweeps", "workers")
+    job.task.only("kind", "paper", "audit", "sweeps", "workers")
     with_audit, all_sweeps = job.task["audit"].flag(), job.task["sweeps"].flag()
-    dossiers = [gather(job, name, with_audit=with_audit, all_sweeps=all_sweeps) for name in job.names()]
+    dossiers = [gather(job, name, with_audit=with_audit, all_sweeps=all_sweeps) for name in _names(job)]
     with staged(job.folder) as scratch:
         (scratch / "report.html").write_bytes(render_report(dossiers).encode("utf-8", "replace"))
         for dossier in dossiers:
             # The page holds the PNG figures already.
             write_run(dossier, scratch / dossier.study.name, [kind for kind in job.formats if kind != "png"])
-    terminal.table(
-        ("Analysis", "Numbers that reproduce", "Conclusions"), [(d.study.name, d.reproduces, d.holds) for d in dossiers]
-    )
+    terminal.grid(scoreboard(dossiers))
     for dossier in dossiers:
+        show_changes(dossier)
         if dossier.not_run:
             terminal.say(f"{dossier.study.name} was not run: {dossier.not_run}", "yellow")
     terminal.written(job.folder / "report.html")
@@ -32,23 +41,27 @@ def report(job: Job) -> Outcome:
 
 
 def findings(job: Job) -> Outcome:
-    """Each analysis's first figure is drawn, with its default sweep's curve."""
-    job.task.only("kind", "workers")
+    job.task.only("kind", "paper", "workers")
     dossiers = []
-    for name in job.names():
+    for name in _names(job):
         dossiers.append(dossier := gather(job, name, with_audit=True, all_sweeps=True))
         if dossier.not_run or dossier.skipped:
             raise MissingDataError(f"the findings would be incomplete. {name}: {dossier.not_run or dossier.skipped[0]}")
-    pictures: dict[str, list[tuple[str, str]]] = {}
     with staged(job.folder) as scratch:
-        for dossier in dossiers:
-            name, drawings = dossier.study.name, figures.of_result(dossier.result)[:1] if dossier.result else []
-            for drawing in drawings + (
-                figures.of_curve(dossier.curves["default"])[:1] if "default" in dossier.curves else []
-            ):
-                file = f"{name}_{drawing.name}.png"
-                (scratch / file).write_bytes(*drawing.render(["png"], _FINDINGS_DPI))
-                pictures.setdefault(name, []).append((drawing.title, file))
-        (scratch / "README.md").write_bytes(markdown.findings(dossiers, pictures).encode())
+        pictures = {dossier.study.name: _draw(dossier, scratch) for dossier in dossiers}
+        (scratch / "README.md").write_bytes(markdown.findings(dossiers, pictures).encode("utf-8", "replace"))
+    for dossier in dossiers:
+        show_changes(dossier)
     terminal.written(job.folder)
     return Outcome(worst([status_of(dossier) for dossier in dossiers]))
+
+
+def _draw(dossier: Dossier, folder: Path) -> list[tuple[str, str]]:
+    """The leading figures and the default sweep's curve, as title and file name."""
+    drawings = figures.leading(dossier.result) if dossier.result else []
+    if "default" in dossier.curves:
+        drawings += figures.of_curve(dossier.curves["default"])[:1]
+    files = [f"{dossier.study.name}_{drawing.name}.png" for drawing in drawings]
+    for drawing, file in zip(drawings, files, strict=True):
+        (folder / file).write_bytes(drawing.preview(_FINDINGS_DPI))
+    return [(drawing.title, file) for drawing, file in zip(drawings, files, strict=True)]

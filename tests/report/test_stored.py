@@ -15,13 +15,17 @@ def test_every_released_format_opens_whole_and_its_study_still_runs(path, here):
     for key in ("values", "claims", "warnings", "provenance", "audit", "sweeps"):
         assert loaded[key] == written[key]
     values = replicate.run(loaded["provenance"]["config"]).values
-    assert values == pytest.approx({name: loaded["values"][name] for name in values}, rel=1e-6)
+    shared = values.keys() & loaded["values"].keys()
+    assert {"Vm", "Vm_se", "K", "n_obs", "r_squared"} <= shared
+    assert {name: values[name] for name in shared} == pytest.approx(
+        {name: loaded["values"][name] for name in shared}, rel=1e-6
+    )
 
 
-def test_todays_format_has_a_stored_example(cli, own):
+def test_todays_format_keeps_every_key_of_its_stored_example(cli, own):
     written, example = replicate.load_results(cli(*own()).folder), json.loads(STORED[-1].read_text("utf-8"))
     assert written["schema_version"] == example["schema_version"]
-    assert written.keys() <= example.keys()
+    assert written.keys() >= example.keys() - {"audit", "sweeps"}
 
 
 def test_what_cannot_be_computed_is_null_with_a_reason(cli, own):

@@ -4,9 +4,8 @@ import csv
 
 import pytest
 
+from replicate.report import latex, markdown
 from replicate.report.csv import inert
-from replicate.report.latex import latex_table
-from replicate.report.markdown import escape_markdown
 from support import MODEL, enzyme_csv
 
 
@@ -40,5 +39,5 @@ def test_no_csv_holds_a_formula(cli, own, here):
 
 
 def test_markdown_and_latex():
-    assert escape_markdown("a|b <i> [x](y)\nkvax_se") == r"a\|b &lt;i&gt; \[x\](y) kvax_se"
-    assert r"1.16\% & \textbackslash{}input\{x\} & a\_b \\" in latex_table("abc", [("1.16%", r"\input{x}", "a_b")])
+    assert markdown.escape("a|b <i> [x](y)\nkvax_se") == r"a\|b &lt;i&gt; \[x\](y) kvax_se"
+    assert latex.escape(r"1.16% \input{x} χ² ≤") == r"1.16\% \textbackslash{}input\{x\} $\chi$$^{2}$ $\le$"

@@ -21,7 +21,7 @@ def test_the_main_job(cli):
     assert all(text in ran.out for text in ("Std. Error", "Pr(>|t|)", "on 106 degrees of freedom", "All as recorded"))
     drawn = {f"figures/{name}.{kind}" for name in ("positivity", "residuals") for kind in ("png", "pdf", "svg")}
     tables = {"claims.csv", "claims.md", "claims.tex", "series.csv"}
-    assert files(ran.folder).keys() == {"results.json", "values.json", *tables, *drawn}
+    assert files(ran.folder).keys() == {"results.json", "values.json", "study.yaml", *tables, *drawn}
     provenance = ran.results["provenance"]
     assert provenance["config"]["choices"]["lag"] == 7
     assert all(len(each["sha256"]) == 64 for each in provenance["inputs"])

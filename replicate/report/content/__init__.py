@@ -1,5 +1,23 @@
 """What is shown, as plain text in rows and sentences. Nothing here knows the medium."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A table of text. The columns in `right` hold numbers. A row of one cell heads the rows that follow."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    right: Sequence[int] = ()
+    title: str = ""
+    note: str = ""
+
 
 def number(value: float | None, spec: str = ".5g") -> str:
     return "NA" if value is None else format(value, spec)
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"

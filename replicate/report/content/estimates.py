@@ -1,60 +1,88 @@
-"""A fit's estimates and statistics."""
+"""Estimates as a regression table has them: one fit's in rows, or several models' side by side."""
 
-from replicate.report.content import number
-from replicate.result import Result, prefix
+from collections.abc import Iterator, Sequence
 
-COEFFICIENTS = ("", "Estimate", "Std. Error", "t value", "Pr(>|t|)", "")
+from replicate.report.content import Grid, counted, number
+from replicate.report.content.fits import Fitted, fits_of, leading_terms, terms_of
+from replicate.result import Result, Values
+
 _STARS = ((0.001, "***"), (0.01, "**"), (0.05, "*"), (0.1, "."))
+_STAR_KEY = "Standard errors are in brackets. p: *** < 0.001, ** < 0.01, * < 0.05, . < 0.1."
+_RATIOS = {"logit": "Odds ratio", "cox": "Hazard ratio"}
+_BENEATH = {
+    "n_obs": ("Rows", ",.0f"), "n_clusters": ("Clusters", ",.0f"), "n_events": ("Events", ",.0f"),
+    "r_squared": ("R²", ".4f"), "adj_r_squared": ("Adjusted R²", ".4f"), "pseudo_r_squared": ("Pseudo R²", ".4f"),
+    "first_stage_f": ("First-stage F", ".2f"), "reml_criterion": ("REML criterion", ".2f"),
+    "log_likelihood": ("Log likelihood", ".2f"),
+}  # fmt: skip
 
 
-def parameter_names(result: Result) -> list[str]:
-    return [prefix(group) + name for group in result.computation.groups for name in result.study.fit.parameters]
-
-
-def coefficient_rows(result: Result) -> list[tuple[str, ...]]:
-    """As R's summary(nls) lays them out."""
-    rows, values = list[tuple[str, ...]](), result.values
-    for name in parameter_names(result):
-        p = values[f"{name}_p"]
-        stars = next((mark for level, mark in _STARS if p is not None and p < level), "")
-        shown = "<2e-16" if p is not None and p < 2e-16 else number(p, ".3g")
-        estimate, error, t = (
-            number(values[name], "#.5g"),
-            number(values[f"{name}_se"], "#.4g"),
-            number(values[f"{name}_t"], ".2f"),
-        )
-        rows.append((name, estimate.rstrip("."), error.rstrip("."), t, shown, stars))
-    return rows
-
-
-def fit_line(result: Result) -> str:
-    values, computation = result.values, result.computation
-    if "" in computation.groups:
-        return (
-            f"Residual standard error: {number(values['resid_se'], '.4g')} on {values['resid_df']} degrees of freedom "
-            f"({values['n_obs']} rows; R² {number(values['r_squared'], '.4f')})"
-        )
-    line = f"{len(computation.groups)} groups fitted, {len(computation.failures)} failed"
-    if computation.pooled:
-        line += (
-            f"; pooled R² {number(values['pooled_r_squared'], '.3f')} over {values['pooled_n_obs']} points in "
-            f"{values['pooled_n_groups']} groups"
-        )
-    return line
-
-
-def derived_rows(result: Result) -> list[tuple[str, str]]:
-    """Derived numbers and best shifts."""
-    names = [
-        prefix(group) + name
-        for group, found in result.computation.groups.items()
-        for name in (
-            *(each.name for each in result.study.derived),
-            *(key for each in found.shifts for key in each.values),
-        )
-    ]
+def estimate_grids(result: Result, most_rows: int, most_columns: int) -> list[Grid]:
+    """Models past `most_columns` go on to further grids."""
+    fits = fits_of(result.computation)
+    if not result.study.models:
+        return [_in_rows(result, fits, most_rows)]
+    width = -(-len(fits) // -(-len(fits) // most_columns))  # as even as can be
     return [
-        (name, number(result.values[name], ",.7g" if abs(result.values[name] or 0) >= 1e4 else ".4g"))
-        for name in names
-        if name in result.values
+        _side_by_side(result, fits[at : at + width], most_rows, is_last=at + width >= len(fits))
+        for at in range(0, len(fits), width)
     ]
+
+
+def _in_rows(result: Result, fits: Sequence[Fitted], most: int) -> Grid:
+    """As R's summary lays them out."""
+    terms, values, spec = leading_terms(result, fits, most), result.values, fits[0].spec
+    names = [each.prefix + name for each in fits for name in each.names if name in terms][:most]
+    statistic = spec.errors.distribution
+    ratio = [_RATIOS.get(spec.estimator, "Rate ratio")] if any(f"{name}_ratio" in values for name in names) else []
+    header = ["", "Estimate", "Std. Error", f"{statistic} value", f"Pr(>|{statistic}|)", "", *ratio]
+    rows = [
+        [name, *_summary(values, name), *(_digits(values.get(f"{name}_ratio"), 4) for _ in ratio)] for name in names
+    ]
+    return Grid(header, rows, (1, 2, 3, 4, 6), note=_left_out(sum(len(each.names) for each in fits) - len(rows)))
+
+
+def _summary(values: Values, name: str) -> list[str]:
+    p = values.get(f"{name}_p")
+    return [
+        _digits(values[name], 5),
+        _digits(values.get(f"{name}_se"), 4),
+        number(values.get(f"{name}_t"), ".2f"),
+        p_value(p),
+        _stars(p),
+    ]
+
+
+def _side_by_side(result: Result, fits: Sequence[Fitted], most: int, is_last: bool) -> Grid:
+    terms = leading_terms(result, fits, most)
+    rows = [row for name in terms for row in _pair(result.values, fits, name)]
+    for key, (label, spec) in _BENEATH.items():
+        found = [each.found.fit.values.get(key) if key not in each.names else None for each in fits]
+        cells = ["" if value is None or value != value else format(value, spec) for value in found]
+        if any(cells) and not (key == "log_likelihood" and all(each.spec.estimator == "ols" for each in fits)):
+            rows.append([label, *cells])
+    note = f"{_left_out(len(terms_of(fits)) - len(terms))} {_STAR_KEY if is_last else ''}".strip()
+    return Grid(["", *(each.name for each in fits)], rows, range(1, len(fits) + 1), note=note)
+
+
+def _pair(values: Values, fits: Sequence[Fitted], term: str) -> Iterator[list[str]]:
+    """A coefficient's row, and that of its errors."""
+    names = [each.prefix + term if term in each.names else None for each in fits]
+    yield [term, *(_digits(values[name], 4) + _stars(values.get(f"{name}_p")) if name else "" for name in names)]
+    yield ["", *(f"({_digits(values.get(f'{name}_se'), 3)})" if name else "" for name in names)]
+
+
+def _left_out(count: int) -> str:
+    return f"results.json has {counted(count, 'more coefficient')}." if count else ""
+
+
+def _digits(value: float | None, digits: int) -> str:
+    return number(value, f"#.{digits}g").rstrip(".")
+
+
+def _stars(p: float | None) -> str:
+    return next((mark for level, mark in _STARS if p is not None and p < level), "")
+
+
+def p_value(p: float | None) -> str:
+    return "<2e-16" if p is not None and p < 2e-16 else number(p, ".3g")

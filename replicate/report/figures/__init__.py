@@ -4,7 +4,7 @@ import re
 from collections.abc import Sized
 from functools import partial
 
-from replicate.report.content import intervals
+from replicate.report.content.fits import fits_of
 from replicate.report.dossier import Dossier
 from replicate.report.figures import checks, sweeps
 from replicate.report.figures.kinds import KINDS
@@ -13,7 +13,7 @@ from replicate.result import Result
 from replicate.study.model.figures import Figure, Panel
 from replicate.sweep.curve import Curve
 
-__all__ = ["Drawing", "of_audit", "of_claims", "of_curve", "of_result", "save", "sweeps"]
+__all__ = ["Drawing", "further", "leading", "of_audit", "of_claims", "of_curve", "of_result", "save", "sweeps"]
 
 _MOST_CLAIMS = 60
 
@@ -22,45 +22,66 @@ def _first(most: int, items: Sized) -> str:
     return f" (the first {most} of {len(items)})" if len(items) > most else ""
 
 
-def of_result(result: Result) -> list[Drawing]:
-    """The declared figures, or else the fit; and always the residuals."""
-    declared = list(result.study.figures) or [Figure("fit", "fit", result.study.title, (Panel(()),))]
+def _figures(result: Result) -> list[Figure]:
+    """The declared figures, or else the curve or the coefficients; and always the residuals."""
+    is_curve = any(each.spec.estimator == "nls" for each in fits_of(result.computation)) and not result.study.models
+    kind = "fit" if is_curve else "coefficients"
+    declared = list(result.study.figures) or [Figure(kind, kind, result.study.title, (Panel(()),))]
     if not any("residuals" in (figure.kind, figure.name) for figure in declared):
-        declared.append(Figure("residuals", "residuals", "Residuals of the fitted rows", (Panel(()),)))
-    return [Drawing(each.name, each.title, partial(KINDS[each.kind], figure=each, result=result)) for each in declared]
+        declared.append(
+            Figure("residuals", "residuals", "Residuals of the fitted rows", (Panel(()),), in_findings=False)
+        )
+    return declared
+
+
+def of_result(result: Result) -> list[Drawing]:
+    return [
+        Drawing(each.name, each.title, partial(KINDS[each.kind], figure=each, result=result))
+        for each in _figures(result)
+    ]
+
+
+def _leading_names(result: Result) -> list[str]:
+    figures = _figures(result)
+    unmarked = [each.name for each in figures if each.in_findings is None]
+    return [each.name for each in figures if each.in_findings] or unmarked[:1]
+
+
+def leading(result: Result) -> list[Drawing]:
+    """The figures that the findings show, and that a report does not fold away."""
+    return [each for each in of_result(result) if each.name in _leading_names(result)]
+
+
+def further(result: Result) -> list[Drawing]:
+    return [each for each in of_result(result) if each.name not in _leading_names(result)]
 
 
 def of_claims(result: Result) -> list[Drawing]:
     """In standard errors where the paper printed any, and else in per cent."""
     in_errors = [claim for claim in result.claims if claim.distance_se is not None]
     claims = in_errors or [claim for claim in result.claims if claim.relative is not None]
-    draw = partial(checks.distances, claims=claims[:_MOST_CLAIMS], in_errors=bool(in_errors))
+    draw = partial(
+        checks.distances, claims=claims[:_MOST_CLAIMS], in_errors=bool(in_errors), labels=result.study.labels
+    )
     title = "How far the recomputed values lie from the published" + _first(_MOST_CLAIMS, claims)
     return [Drawing("distances", title, draw)] if claims else []
 
 
 def of_audit(dossier: Dossier) -> list[Drawing]:
-    audit, result, values = dossier.audit, dossier.result, dossier.values
-    if audit is None or result is None:
+    audit, values, labels = dossier.audit, dossier.values, dossier.study.labels
+    if audit is None:
         return []
     found = []
-    if names := intervals.audited_names(dossier):
-        found.append(
-            Drawing(
-                "audit_intervals",
-                "95% intervals by four methods" + _first(checks.MOST_INTERVALS, names),
-                partial(checks.intervals, names=names, values=values),
-            )
-        )
-        found.append(
-            Drawing(
-                "audit_autocorrelation", "Autocorrelation of the residuals", partial(checks.correlogram, result=result)
-            )
-        )
+    if getattr(audit, "intervals", None):
+        title = "95% intervals by each method" + _first(checks.MOST_INTERVALS, audit.intervals)
+        draw = partial(checks.intervals, ends=audit.intervals, values=values, labels=labels)
+        found.append(Drawing("audit_intervals", title, draw))
+    if getattr(audit, "correlograms", None):
+        draw = partial(checks.correlogram, correlograms=audit.correlograms, labels=labels)
+        found.append(Drawing("audit_autocorrelation", "Autocorrelation of the residuals", draw))
     if audit.forecasts:
-        draw = partial(checks.holdout, forecasts=audit.forecasts, response=result.study.fit.response.text)
         title = "The model on rows that it was not fitted to" + _first(checks.MOST_FORECASTS, audit.forecasts)
-        found.append(Drawing("audit_holdout", title, draw))
+        found.append(Drawing("audit_holdout", title, partial(checks.holdout, forecasts=audit.forecasts, labels=labels)))
     if audit.null is not None:
         draw = partial(checks.null, sample=audit.null, observed=values["pooled_r_squared"] or 0.0)
         found.append(Drawing("audit_null", "The pooled R² beside that of unrelated series", draw))

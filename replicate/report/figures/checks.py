@@ -1,20 +1,20 @@
 """Figures for an audit, and the distance of each claim from the paper."""
 
+import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure as Canvas
 
-from replicate.audit.coverage import METHODS
 from replicate.audit.holdout import Forecast
-from replicate.audit.intervals import autocorrelation
-from replicate.claims.tolerance import CLOSE_AS_A_SHARE, CLOSE_IN_STANDARD_ERRORS
-from replicate.claims.verdicts import Judgement
-from replicate.report.content.intervals import interval_ends
+from replicate.claims.verdicts import Judgement, read_printed
+from replicate.errors import shorten
 from replicate.report.figures import style
 from replicate.report.figures.style import COLOURS
-from replicate.result import Result, Values
+from replicate.result import Values
+from replicate.study.model import Study
+from replicate.study.model.labels import Labels
 
 MOST_INTERVALS = 8
 MOST_FORECASTS = 4
@@ -23,68 +23,60 @@ _VERDICT_MARKS: dict[str, dict[str, Any]] = {
     "close": {"markerfacecolor": "none"},
     "differs": {"marker": "x", "color": COLOURS[1]},
 }
-_MOST_LAGS = 21
 
 
-def intervals(canvas: Canvas, names: Sequence[str], values: Values) -> None:
-    names = names[:MOST_INTERVALS]
+def intervals(
+    canvas: Canvas, ends: Mapping[str, Mapping[str, Sequence[float]]], values: Values, labels: Labels
+) -> None:
+    """`ends` gives each estimate's interval by each method."""
+    names = list(ends)[:MOST_INTERVALS]
+    methods = list(dict.fromkeys(method for name in names for method in ends[name]))
     rows, columns = -(-len(names) // 2), min(2, len(names))
-    canvas.set_size_inches(style.WIDTH, 1.35 * rows + 0.5)
+    canvas.set_size_inches(style.WIDTH, (0.2 * len(methods) + 0.6) * rows + 0.4)
     grid = canvas.subplots(rows, columns, sharey=True, squeeze=False).ravel()
     for axes, name in zip(grid, names, strict=False):
-        for place, method in enumerate(METHODS):
-            ends = interval_ends(values, name, method)
-            axes.plot(np.array(ends, float), [place, place], color=COLOURS[place], marker="|", linewidth=2)
-        axes.axvline(values[name] or 0, color=COLOURS[7], linestyle=":", linewidth=1)
-        axes.set_title(name, loc="left")
+        for method, interval in ends[name].items():
+            place = methods.index(method)
+            axes.plot(interval, [place, place], color=COLOURS[place % len(COLOURS)], marker="|", linewidth=2)
+        axes.axvline(values.get(name) or 0, color=COLOURS[7], linestyle=":", linewidth=1, label="Estimate")
+        axes.set_title(textwrap.fill(labels.of(name), 84 // columns, max_lines=2), loc="left")
         axes.locator_params(axis="x", nbins=5)
     for axes in grid[len(names) :]:
         axes.set_visible(False)
-    grid[0].set_yticks(range(len(METHODS)), list(METHODS.values()))
-    grid[0].set_ylim(len(METHODS) - 0.5, -0.5)
+    grid[0].set_yticks(range(len(methods)), methods)
+    grid[0].set_ylim(len(methods) - 0.5, -0.5)
+    style.legend(canvas, grid[0])
 
 
-def correlogram(canvas: Canvas, result: Result) -> None:
+def correlogram(canvas: Canvas, correlograms: Mapping[str, Any], labels: Labels) -> None:
     (axes,) = style.stack(canvas, [2.2])
-    for index, (group, found) in enumerate(result.computation.groups.items()):
-        residual = found.fit.solution.residual
-        lags = range(1, min(_MOST_LAGS, len(residual) // 2) + 1)
-        style.points(
-            axes,
-            lags,
-            [autocorrelation(residual, lag) for lag in lags],
-            index,
-            linestyle="-",
-            linewidth=0.8,
-            label=group or None,
-        )
-        if not group:
-            band = 2 / np.sqrt(len(residual))
+    for index, (name, each) in enumerate(correlograms.items()):
+        lags = np.arange(len(each.correlations)) + 1
+        style.points(axes, lags, each.correlations, index, linestyle="-", linewidth=0.8, label=labels.of(name) or None)
+        if len(correlograms) == 1:
+            band = min(1, 2 / np.sqrt(each.size))
             axes.axhspan(-band, band, color=COLOURS[6], alpha=0.25, linewidth=0, label="Expected of independent errors")
-    axes.set(xlabel="Lag in rows", ylabel="Autocorrelation", ylim=(-1, 1))
+    axes.set(xlabel="Lag in rows", ylabel="Autocorrelation", ylim=(-1.05, 1.05))
     axes.locator_params(axis="x", integer=True)
     style.legend(canvas, axes)
 
 
-def holdout(canvas: Canvas, forecasts: Mapping[str, Forecast], response: str) -> None:
+def holdout(canvas: Canvas, forecasts: Mapping[str, Forecast], labels: Labels) -> None:
     shown = list(forecasts.items())[:MOST_FORECASTS]
     all_axes = style.stack(canvas, [2.9 if len(shown) == 1 else 1.4] * len(shown))
-    for axes, (group, each) in zip(all_axes, shown, strict=True):
-        later = each.held_out
+    for axes, (name, each) in zip(all_axes, shown, strict=True):
+        later, naive = each.held_out, np.full(each.held_out.sum(), each.naive)
         style.points(axes, each.dates[~later], each.observed[~later], label="Before")
         style.points(axes, each.dates[later], each.observed[later], label="Held out", **style.OPEN)
         axes.plot(each.dates, each.predicted, color=COLOURS[1], label="Model")
-        axes.plot(
-            each.dates[later],
-            np.full(later.sum(), each.naive),
-            "--",
-            color=COLOURS[2],
-            label="Last value, carried forward",
-        )
-        axes.set_title(group, loc="left")
-        style.value_axis(axes, response)
-    style.date_axis(all_axes[-1])
-    style.legend(canvas, all_axes[0])
+        axes.plot(each.dates[later], naive, "--", color=COLOURS[2], label="Last value, carried forward")
+        axes.set_title(labels.of(name), loc="left")
+        style.value_axis(axes, labels.of(getattr(each, "response", "")))
+    if time_label := getattr(shown[0][1], "time_label", ""):
+        all_axes[-1].set_xlabel(labels.of(time_label))
+    else:
+        style.date_axis(all_axes[-1])
+    style.legend(canvas, *all_axes)
 
 
 def null(canvas: Canvas, sample: np.ndarray, observed: float) -> None:
@@ -95,18 +87,20 @@ def null(canvas: Canvas, sample: np.ndarray, observed: float) -> None:
     style.legend(canvas, axes)
 
 
-def distances(canvas: Canvas, claims: Sequence[Judgement], in_errors: bool) -> None:
-    (axes,) = style.stack(canvas, [0.19 * len(claims) + 0.3])
-    gaps = np.array([claim.distance_se if in_errors else 100 * (claim.relative or 0) for claim in claims], float)
-    band = CLOSE_IN_STANDARD_ERRORS if in_errors else 100 * CLOSE_AS_A_SHARE
-    axes.axvspan(-band, band, color=COLOURS[6], alpha=0.3, linewidth=0, label="Limits of close")
+def distances(canvas: Canvas, claims: Sequence[Judgement], in_errors: bool, study: Study) -> None:
+    (axes,) = style.stack(canvas, [0.17 * len(claims) + 0.2])
+    printed = read_printed(study.claims)
+    gaps = np.array([float(claim.value or 0) - float(printed[claim.id].value) for claim in claims])
+    shown = np.array([claim.distance_se if in_errors else 100 * (claim.relative or 0) for claim in claims], float)
+    limits = np.nan_to_num(np.array([claim.allowed for claim in claims], float) * np.abs(shown / gaps))
+    axes.barh(range(len(claims)), 2 * limits, 0.8, -limits, color=COLOURS[6], alpha=0.35, label="Limits of close")
     axes.axvline(0, color=COLOURS[7], linewidth=1)
     for verdict, look in _VERDICT_MARKS.items():
         if rows := [row for row, claim in enumerate(claims) if claim.verdict == verdict]:
-            style.points(axes, gaps[rows], rows, markersize=5, markeredgewidth=1.2, label=verdict, **look)
-    reach = 1.15 * max(2 * band, *np.abs(gaps))
-    axes.set_yticks(range(len(claims)), [claim.id[:40] for claim in claims])
-    axes.set(xlim=(-reach, reach), ylim=(len(claims) - 0.5, -0.5))
+            style.points(axes, shown[rows], rows, markersize=5, markeredgewidth=1.2, label=verdict, **look)
+    reach = 1.15 * max(*(2 * limits), *np.abs(shown)) or 1
+    axes.set_yticks(range(len(claims)), [shorten(study.labels.of(claim.id), 50) for claim in claims])
+    axes.set(xlim=(-reach, reach), ylim=(len(claims) - 0.4, -0.6))
     unit = "the paper's standard errors" if in_errors else "per cent of the published"
     axes.set_xlabel(f"Recomputed less published, in {unit}")
     style.legend(canvas, axes)

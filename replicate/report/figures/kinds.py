@@ -1,165 +1,119 @@
 """The kinds of figure that a study can declare. To add one, write a function and add it to KINDS."""
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Canvas
 
 from replicate.errors import StudyError
-from replicate.expr import STARTED, WINDOW
 from replicate.expr.functions import FUNCTIONS
 from replicate.fit.rows import as_column
+from replicate.report.content.fits import Fitted, fits_of
 from replicate.report.figures import style
-from replicate.report.figures.style import COLOURS
-from replicate.result import GroupFit, Result
-from replicate.study.model.figures import Figure, Layer, Panel
+from replicate.report.figures.coefficients import coefficients
+from replicate.report.figures.layered import layered
+from replicate.report.figures.pooled import pooled
+from replicate.report.figures.style import COLOURS, LINES, MOST_PANELS
+from replicate.result import Result
+from replicate.study.model.figures import Figure
+from replicate.study.model.labels import Labels
 
-_LINES = {"line": "-", "dashed": "--", "dotted": ":"}
-_MOST_PANELS = 12
-
-
-def layered(canvas: Canvas, figure: Figure, result: Result) -> None:
-    """Layers against the date (`series`) or against an expression (`scatter`)."""
-    groups = list(result.computation.groups)
-    sets = [[group] for group in groups[:_MOST_PANELS]] if figure.split_groups else [groups]
-    cells = [(panel, members) for members in sets for panel in figure.panels]
-    tall = (
-        [3.1]
-        if len(cells) == 1
-        else [2.9 if panel.log_y else 1.25 if figure.panels[0].log_y else 1.7 for panel, _ in cells]
-    )
-    all_axes = style.stack(canvas, tall)
-    for axes, (panel, members) in zip(all_axes, cells, strict=True):
-        for index, group in enumerate(members):
-            for place, layer in enumerate(panel.layers):
-                source = result.others.get(layer.of) if layer.of else result.computation
-                if source and group in source.groups:
-                    look = _look(layer, place, (index, group) if len(members) > 1 else None)
-                    _draw_layer(axes, figure, layer, source.groups[group], look)
-        _finish_panel(axes, panel, members[0] if figure.split_groups else "")
-        if len(figure.panels) > 1 and any(layer.label for layer in panel.layers):
-            axes.legend(loc="lower left" if panel.log_y else "upper left")
-    if len(figure.panels) == 1:
-        style.legend(canvas, all_axes[0])
-    all_axes[-1].set_xlabel(figure.x_label or (figure.x.text if figure.x else ""))
-    if figure.x is None:
-        style.date_axis(all_axes[-1])
-
-
-def _look(layer: Layer, place: int, group: tuple[int, str] | None) -> dict[str, Any]:
-    """With several groups in a panel, colour tells the groups apart, and the first layer names them."""
-    if group:
-        return {"index": group[0], "label": group[1] if place == 0 else None}
-    return {"index": 0, "color": COLOURS[layer.colour or 0], "label": layer.label or None}
-
-
-def _draw_layer(axes: Axes, figure: Figure, layer: Layer, found: GroupFit, look: dict[str, Any]) -> None:
-    scope, size = found.scope, len(found.fit.rows.response)
-    x, y = as_column(figure.x, scope, size) if figure.x else scope["date"], as_column(layer.y, scope, size)
-    rows = {"fitted": scope["in_fit"] == 1, "window": scope[WINDOW], "all": scope[STARTED]}.get(layer.rows)
-    if rows is None:  # a projected line joins on at the window's last day
-        rows = (
-            scope["date"] > scope["window_end"] - (layer.style in _LINES) if "date" in scope else np.zeros(size, bool)
-        )
-    if figure.end is not None and "date" in scope:
-        rows = rows & (scope["date"] <= figure.end)
-    order = np.argsort(x[rows], kind="stable")
-    x, y = x[rows][order], y[rows][order]
-    if layer.style not in _LINES:
-        style.points(axes, x, y, **look, **(style.OPEN if layer.style == "open" else {}))
-        return
-    if not (np.isfinite(y[1:]) & np.isfinite(y[:-1])).any():  # weekly values on a daily calendar
-        x, y = x[np.isfinite(y)], y[np.isfinite(y)]
-    axes.plot(
-        x, y, _LINES[layer.style], color=look.get("color", COLOURS[look["index"] % len(COLOURS)]), label=look["label"]
-    )
-
-
-def _finish_panel(axes: Axes, panel: Panel, title: str) -> None:
-    if panel.y_range:
-        axes.set_ylim(*panel.y_range)
-    style.value_axis(axes, panel.y_label or panel.layers[0].y.text, panel.log_y, panel.percent)
-    axes.set_title(title, loc="left")
+_GRID = 300
 
 
 def fit(canvas: Canvas, figure: Figure, result: Result) -> None:
     """Data and curve against the one column that the model reads; failing that, the response against the fit."""
-    spec, (axes,) = result.study.fit, style.stack(canvas, [3.1])
-    for index, (group, found) in enumerate(result.computation.groups.items()):
-        rows, scope = found.fit.rows, found.fit.rows.scope
-        read = [name for name in spec.model.names if np.ndim(scope.get(name, 0))]
-        by_row = all(FUNCTIONS[op].kind == "row" for op in spec.model.ops & FUNCTIONS.keys())
-        name = read[0] if len(read) == 1 and by_row and scope[read[0]].dtype == float else None
-        x = (scope[name] if name else found.scope["fitted"])[rows.index]
-        grid = np.linspace(np.nanmin(x), np.nanmax(x), 300)
-        curve = rows.problem.model.predict(scope | {name: grid}, found.fit.solution.x, len(grid)) if name else grid
-        style.points(axes, x, rows.problem.y, index, label=group or "Data")
-        axes.plot(grid, curve, color=COLOURS[index % len(COLOURS) if group else 1], label=None if group else "Fit")
-    axes.set_xlabel(figure.x_label or name or "Fitted value")
-    style.value_axis(axes, figure.panels[0].y_label or spec.response.text)
+    fits, labels = fits_of(result.computation), result.study.labels
+    columns = {_sole_column(each) for each in fits}
+    name = columns.pop() if len(columns) == 1 else None
+    (axes,) = style.stack(canvas, [3.1])
+    for index, each in enumerate(fits):
+        fitted, label = each.found.fit, each.label(labels)
+        x = each.found.scope[name or "fitted"][fitted.rows.index]
+        grid = np.linspace(np.nanmin(x), np.nanmax(x), _GRID)
+        curve = fitted.rows.sample.predict(fitted.estimate, {**fitted.rows.scope, name: grid}, _GRID) if name else grid
+        style.points(axes, x, fitted.rows.response[fitted.rows.index], index, label=label or "Data")
+        axes.plot(grid, curve, color=COLOURS[index % len(COLOURS) if label else 1], label=None if label else "Fit")
+    axes.set_xlabel(figure.x_label or (labels.of(name) if name else _fitted_label(fits[0])))
+    style.value_axis(axes, figure.panels[0].y_label or labels.of(fits[0].spec.response.text))
     if name == "date":
         style.date_axis(axes)
     style.legend(canvas, axes)
 
 
+def _sole_column(fitted: Fitted) -> str | None:
+    """The one column of numbers of which the model is a smooth function, if there is one."""
+    spec, scope = fitted.spec, fitted.found.fit.rows.scope
+    if spec.terms:
+        exprs = [*(each.expr for each in spec.terms.variables), *spec.terms.offsets]
+        is_smooth = all(each.kind in ("auto", "poly", "raw_poly") for each in spec.terms.variables)
+        is_smooth &= not (spec.terms.absorbed or spec.terms.random)
+    else:
+        exprs, is_smooth = [spec.model], not spec.indexed
+    read = {name for expr in exprs for name in expr.names if np.ndim(scope.get(name, 0))}
+    by_row = all(FUNCTIONS[op].kind == "row" for expr in exprs for op in expr.ops & FUNCTIONS.keys())
+    name = read.pop() if len(read) == 1 and by_row and is_smooth else None
+    return name if name and getattr(scope[name], "dtype", None) == np.float64 else None
+
+
+def _fitted_label(fitted: Fitted) -> str:
+    return "Linear predictor" if fitted.spec.estimator == "cox" else "Fitted value"
+
+
 def residuals(canvas: Canvas, figure: Figure, result: Result) -> None:
-    (axes,) = style.stack(canvas, [2.3])
-    for index, (group, found) in enumerate(result.computation.groups.items()):
-        scope, rows = found.scope, found.fit.rows.index
-        dated = figure.x is None and "date" in scope
+    """The groups share a panel, and each model has its own."""
+    fits, labels = fits_of(result.computation), result.study.labels
+    models = list(dict.fromkeys(each.model for each in fits))
+    shown, columns = models[:MOST_PANELS], 1 if len(models) == 1 else 2 if len(models) in (2, 4) else 3
+    rows = -(-len(shown) // columns)
+    canvas.set_size_inches(style.WIDTH, 3.4 if columns == 1 else 1.9 * rows + 0.4)
+    for place, model in enumerate(shown):
+        axes = canvas.add_subplot(rows, columns, place + 1)
+        _residual_panel(axes, figure, [each for each in fits if each.model == model], labels)
+    cut = f"The first {len(shown)} of {len(models)} models." if len(shown) < len(models) else ""
+    style.legend(canvas, *canvas.axes, note=cut)
+
+
+def _residual_panel(axes: Axes, figure: Figure, fits: Sequence[Fitted], labels: Labels) -> None:
+    first = fits[0]
+    dated = figure.x is None and "date" in first.found.scope
+    for index, each in enumerate(fits):
+        scope, fitted = each.found.scope, each.found.fit
         x = as_column(figure.x, scope, len(scope["fitted"])) if figure.x else scope["date" if dated else "fitted"]
-        style.points(axes, x[rows], scope["residual"][rows], index, label=group or None)
+        style.points(axes, x[fitted.rows.index], fitted.estimate.residual, index, label=labels.of(each.group) or None)
     axes.axhline(0, color=COLOURS[7], linewidth=1)
-    axes.set_xlabel(figure.x_label or (figure.x.text if figure.x else "" if dated else "Fitted value"))
-    style.value_axis(axes, figure.panels[0].y_label or f"Residual of {result.study.fit.response.text}")
+    axes.set_title(labels.of(first.model), loc="left")
+    axes.set_xlabel(figure.x_label or (labels.of(figure.x.text) if figure.x else "" if dated else _fitted_label(first)))
+    plain = "Residual" if first.model else f"Residual: {labels.of(first.spec.response.text)}"
+    style.value_axis(
+        axes, figure.panels[0].y_label or ("Martingale residual" if first.spec.estimator == "cox" else plain)
+    )
     if dated:
         style.date_axis(axes)
-    style.legend(canvas, axes)
-
-
-def pooled(canvas: Canvas, figure: Figure, result: Result) -> None:
-    found, spec, values = result.computation.pooled, result.study.pool, result.values
-    if found is None or spec is None:
-        raise StudyError(f"analysis.figures.{figure.name}: a pooled figure needs a `pool` section. Add one.")
-    (axes,) = style.stack(canvas, [3.4])
-    for index, (group, (x, y)) in enumerate(found.points.items()):
-        style.points(axes, x, y, index, label=group or None, alpha=0.8)
-    slope, intercept = values["pooled_slope"], values["pooled_intercept"]
-    if slope is not None and intercept is not None:
-        ends = np.array(axes.get_xlim())
-        axes.plot(ends, intercept + slope * ends, color=COLOURS[7], linewidth=1, zorder=1)
-        note = f"R² = {values['pooled_r_squared']:.3f}; {values['pooled_n_obs']} points in {len(found.points)} sets"
-        axes.text(0.02, 0.97, note, transform=axes.transAxes, va="top")
-    axes.set_xlabel(figure.x_label or spec.x.text)
-    style.value_axis(axes, figure.panels[0].y_label or spec.y.text)
-    style.legend(canvas, axes)
 
 
 def shifts(canvas: Canvas, figure: Figure, result: Result) -> None:
     if not result.study.correlations:
         raise StudyError(f"analysis.figures.{figure.name}: a shifts figure needs a `correlations` section. Add one.")
-    groups = list(result.computation.groups.items())[:_MOST_PANELS]
-    all_axes = style.stack(canvas, [3.0 if len(groups) == 1 else 1.8] * len(groups))
-    for axes, (group, found) in zip(all_axes, groups, strict=True):
-        for index, each in enumerate(found.shifts):
-            look: dict[str, Any] = {
-                "color": COLOURS[(index + 1) % len(COLOURS)],
-                "linestyle": list(_LINES.values())[index % 3],
-            }
-            axes.plot(each.spec.shifts, each.r**2, label=each.spec.label, **look)
-        axes.set_ylim(0, 1)
-        axes.set_title(group, loc="left")
+    fits = fits_of(result.computation)[:MOST_PANELS]
+    all_axes = style.stack(canvas, [3.0 if len(fits) == 1 else 1.8] * len(fits))
+    for axes, fitted in zip(all_axes, fits, strict=True):
+        for index, each in enumerate(fitted.found.shifts):
+            colour, line = COLOURS[(index + 1) % len(COLOURS)], list(LINES.values())[index % len(LINES)]
+            axes.plot(each.spec.shifts, each.r**2, label=each.spec.label, color=colour, linestyle=line)
+        axes.set_ylim(-0.02, 1.02)
+        axes.set_title(fitted.label(result.study.labels), loc="left")
         style.value_axis(axes, figure.panels[0].y_label or "R²")
     all_axes[-1].set_xlabel(figure.x_label or "Shift in days (positive moves the series later)")
-    style.legend(canvas, all_axes[0])
+    style.legend(canvas, *all_axes)
 
 
 KINDS: dict[str, Callable[..., None]] = {
     "series": layered,
     "scatter": layered,
     "fit": fit,
+    "coefficients": coefficients,
     "residuals": residuals,
     "pooled": pooled,
     "shifts": shifts,

@@ -3,7 +3,8 @@
 import io
 import textwrap
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,26 +13,34 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib import dates, ticker
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from PIL import Image
 
 from replicate.errors import StudyError, shorten
+from replicate.report.figures.visibility import legend_entries
 
 # Okabe and Ito's palette, without its yellow.
 COLOURS = ("#222222", "#D55E00", "#0072B2", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#888888")
 MARKERS = "os^Dv<>PX"
 OPEN: dict[str, Any] = {"markerfacecolor": "none", "markersize": 4}
+LINES = {"line": "-", "dashed": "--", "dotted": ":"}
+MOST_PANELS = 12
 WIDTH = 7.2
-PRINT_DPI = 200
+PRINT_DPI = 300
 MOST_LEGEND_ENTRIES = 24
+_CROWDED = 600
 _MANY_POINTS = 5000
+_PREVIEW_COLOURS = 80
 _SETTINGS: Any = {
-    "font.size": 9, "axes.titlesize": 9, "legend.fontsize": 8, "legend.frameon": False,
+    "font.size": 9, "axes.titlesize": 9, "legend.fontsize": 8, "legend.title_fontsize": 8,
+    "legend.frameon": False,
     "axes.spines.top": False, "axes.spines.right": False, "axes.grid": True, "axes.axisbelow": True,
     "grid.color": "#e4e4e4", "grid.linewidth": 0.6, "lines.linewidth": 1.5, "agg.path.chunksize": 10_000,
     "text.parse_math": False,  # a user's $ is a dollar
     "pdf.fonttype": 42, "svg.hashsalt": "replicate",
 }  # fmt: skip
-_UNDATED: dict[str, Any] = {"png": {"Software": None}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
+_UNDATED: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 
 @dataclass(frozen=True)
@@ -40,24 +49,51 @@ class Drawing:
     title: str
     draw: Callable[[Figure], None]
 
-    def render(self, formats: Sequence[str], dpi: int = PRINT_DPI) -> list[bytes]:
+    def render(self, formats: Sequence[str]) -> list[bytes]:
+        """The figure as files fit for print."""
+        with self._drawn() as figure:
+            return [_print_png(figure) if kind == "png" else _vector(figure, kind) for kind in formats]
+
+    def preview(self, dpi: int) -> bytes:
+        """A PNG for a page that holds many. With few colours it is a fifth of the size."""
+        with self._drawn() as figure:
+            image = _pixels(figure, dpi).quantize(_PREVIEW_COLOURS, Image.Quantize.FASTOCTREE)
+        image.putpalette([255 if level > 252 else level for level in image.getpalette() or ()])  # white stays white
+        image.save(stream := io.BytesIO(), "png", optimize=True)
+        return stream.getvalue()
+
+    @contextmanager
+    def _drawn(self) -> Iterator[Figure]:
         with mpl.rc_context(_SETTINGS), warnings.catch_warnings(), np.errstate(all="ignore"):
             warnings.simplefilter("ignore")  # glyphs that the font lacks, empty log axes
             figure = Figure(figsize=(WIDTH, 4.2), layout="constrained")
             self.draw(figure)
-            figure.suptitle(
-                textwrap.fill(self.title, 80, max_lines=3), x=0.01, ha="left", fontsize=10, fontweight="bold"
-            )
-            rendered = [io.BytesIO() for _ in formats]
-            for kind, stream in zip(formats, rendered, strict=True):
-                try:
-                    figure.savefig(stream, format=kind, dpi=dpi, metadata=_UNDATED[kind])
-                except (ValueError, OverflowError) as error:  # matplotlib meets the values only now
-                    raise StudyError(
-                        f"the figure {self.name} cannot be drawn ({shorten(str(error))}). "
-                        "Rescale its values, or draw no figures with formats=[]."
-                    ) from None
-        return [stream.getvalue() for stream in rendered]
+            title = textwrap.fill(self.title, 80, max_lines=3)
+            figure.suptitle(title, x=0.01, ha="left", fontsize=10, fontweight="bold")
+            try:
+                yield figure
+            except (ValueError, OverflowError) as error:  # matplotlib meets the values only now
+                raise StudyError(
+                    f"the figure {self.name} cannot be drawn ({shorten(str(error))}). "
+                    "Rescale its values, or draw no figures with formats=[]."
+                ) from None
+
+
+def _pixels(figure: Figure, dpi: int) -> Image.Image:
+    """Unlike `savefig`, this goes over the figure once."""
+    figure.set_dpi(dpi)
+    content, size = FigureCanvasAgg(figure).print_to_buffer()  # type: ignore[no-untyped-call]
+    return Image.frombytes("RGB", size, content, "raw", "RGBX")
+
+
+def _print_png(figure: Figure) -> bytes:
+    _pixels(figure, PRINT_DPI).save(stream := io.BytesIO(), "png", dpi=(PRINT_DPI, PRINT_DPI), compress_level=3)
+    return stream.getvalue()
+
+
+def _vector(figure: Figure, kind: str) -> bytes:
+    figure.savefig(stream := io.BytesIO(), format=kind, dpi=PRINT_DPI, metadata=_UNDATED[kind])
+    return stream.getvalue()
 
 
 def save(drawings: Iterable[Drawing], folder: Path, formats: Sequence[str]) -> None:
@@ -76,21 +112,27 @@ def stack(figure: Figure, heights: Sequence[float]) -> list[Axes]:
 def points(axes: Axes, x: Any, y: Any, index: int = 0, **overrides: Any) -> None:
     """`index` picks a colour and a marker together."""
     many = np.size(x) > _MANY_POINTS
-    look = {"color": COLOURS[index % len(COLOURS)], "marker": "," if many else MARKERS[index % len(MARKERS)]}
+    look = {"color": COLOURS[index % len(COLOURS)], "marker": "." if many else MARKERS[index % len(MARKERS)]}
+    size = 0.6 if many else 1.8 if np.size(x) > _CROWDED else 3.2
     axes.plot(
         x,
         y,
-        **{"linestyle": "none", "markersize": 3.2, "markeredgewidth": 0.7, "rasterized": many, **look, **overrides},
+        **{"linestyle": "none", "markersize": size, "markeredgewidth": 0.7, "rasterized": many, **look, **overrides},
     )
 
 
-def legend(figure: Figure, axes: Axes) -> None:
-    """Below the figure, where it cannot hide data."""
-    handles, labels = axes.get_legend_handles_labels()
+def legend(figure: Figure, *all_axes: Axes, note: str = "") -> None:
+    """Below the figure, where it cannot hide data, and under any `note`. Call it once the axes have their limits."""
+    handles, labels = legend_entries(*all_axes)
+    lines, rows = textwrap.wrap(note, 115), 0
     if 0 < len(handles) <= MOST_LEGEND_ENTRIES:
+        labels = [shorten(label, 60) for label in labels]
         columns = min(len(labels), max(1, 110 // (8 + max(map(len, labels)))))
-        figure.legend(handles, labels, loc="outside lower center", ncols=columns)
-        figure.set_figheight(figure.get_figheight() + 0.18 * -(-len(labels) // columns))
+        rows = -(-len(labels) // columns)
+        figure.legend(handles, labels, loc="outside lower center", ncols=columns, title="\n".join(lines) or None)
+    elif lines:
+        figure.supxlabel("\n".join(lines), fontsize=8)
+    figure.set_figheight(figure.get_figheight() + 0.18 * (rows + len(lines)))
 
 
 def date_axis(axes: Axes) -> None:
@@ -108,4 +150,8 @@ def value_axis(axes: Axes, label: str, log: bool = False, percent: bool = False)
         low, high = axes.get_ylim()
         axes.yaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if high / low < 1e4 else (1,)))
         axes.yaxis.set_minor_locator(ticker.NullLocator())
-    axes.yaxis.set_major_formatter(lambda value, _: f"{100 * value:z,.6g}%" if percent else f"{value:z,.8g}")
+    axes.yaxis.set_major_formatter(lambda value, _: tick(100 * value) + "%" if percent else tick(value))
+
+
+def tick(value: float) -> str:
+    return f"{value:z,.8g}".replace("-", "\u2212")

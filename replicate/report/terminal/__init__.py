@@ -12,9 +12,12 @@ from rich.progress import BarColumn, DownloadColumn, MofNCompleteColumn, Progres
 from rich.table import Table
 from rich.text import Text
 
+from replicate.report.content import Grid
+
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _STYLES = {"exact": "green", "close": "green", "holds": "green", "differs": "yellow", "does": "yellow", "FAILED": "red"}
 _PIPED_WIDTH = 110
+_TO_BE_COPIED = "Analysis"  # the column that is never broken across lines
 
 
 def _console(stderr: bool = False) -> Console:
@@ -22,6 +25,10 @@ def _console(stderr: bool = False) -> Console:
     if not console.is_terminal:
         console.width = max(console.width, _PIPED_WIDTH)
     return console
+
+
+def width() -> int:
+    return _console().width
 
 
 def _text(value: Any, style: str = "") -> Text:
@@ -45,14 +52,36 @@ def complain(message: str, label: str = "error") -> None:
 def table(
     header: Sequence[str], rows: Iterable[Sequence[Any]], right: Sequence[int] = (), coloured: int | None = None
 ) -> None:
-    """`right` are the columns to align right; the one numbered `coloured` holds verdicts."""
+    """`right` are the columns to align right; the one numbered `coloured` holds verdicts. A lone cell is a heading."""
     shown = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
     for index, name in enumerate(header):
-        shown.add_column(_text(name), justify="right" if index in right else "left", overflow="fold")
-    for row in rows:
-        styles = [_STYLES.get(str(cell).split(" ")[0], "") if at == coloured else "" for at, cell in enumerate(row)]
-        shown.add_row(*map(_text, row, styles))
+        justify: Any = "right" if index in right else "left"
+        shown.add_column(_text(name), justify=justify, overflow="fold", no_wrap=name == _TO_BE_COPIED)
+    indent = ""
+    for first, *rest in rows:
+        if not rest and len(header) > 1:
+            shown.add_row(_text(first, "bold"))
+            indent = "  "
+            continue
+        cells = [f"{indent}{first}", *rest]
+        styles = [_STYLES.get(str(cell).split(" ")[0], "") if at == coloured else "" for at, cell in enumerate(cells)]
+        shown.add_row(*map(_text, cells, styles))
     _console().print(shown)
+
+
+def grid(content: Grid, most: int | None = None, coloured: int | None = None) -> None:
+    """Rows past the first `most` are left to results.json."""
+    if content.title:
+        paragraph(content.title)
+    table(content.header, content.rows[:most], content.right, coloured)
+    more(len(content.rows) - len(content.rows[:most]), "results.json")
+    if content.note:
+        paragraph(content.note)
+
+
+def more(count: int, file: str) -> None:
+    if count > 0:
+        say(f"... and {count:,} more in {file}", "dim")
 
 
 @contextmanager

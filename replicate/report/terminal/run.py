@@ -2,54 +2,39 @@
 
 from collections.abc import Sequence
 
-from replicate.claims.verdicts import AGREEING, Judgement
+from replicate.claims.verdicts import AGREEING
 from replicate.errors import listing, shorten
 from replicate.report import terminal
-from replicate.report.content import comparison, estimates, intervals
+from replicate.report.content import answers, comparison, counted, estimates, methods
+from replicate.report.content.comparison import Line
+from replicate.report.content.fits import parameter_names
 from replicate.report.dossier import Dossier
 from replicate.result import Result
 
 _MOST_CLAIMS = 18
 _MOST_ROWS = 10
-EXPLORATION = (
+_MOST_FORMULAS = 6
+_MODEL_WIDTH = 14
+_EXPLORATION = (
     "Exploration: the overrides change the analysis, so these are distances from the paper, not verdicts on it."
 )
 
 
 def show_run(dossier: Dossier, result: Result) -> None:
     _heading(dossier)
-    terminal.paragraph(f"Formula: {result.study.fit.formula}")
-    terminal.say()
-    rows = estimates.coefficient_rows(result)
-    terminal.table(estimates.COEFFICIENTS, rows[:_MOST_ROWS], right=(1, 2, 3, 4))
-    _more(len(rows) - _MOST_ROWS, "results.json")
-    terminal.say(estimates.fit_line(result))
-    claimed = {claim.id for claim in result.claims}
-    if derived := [f"{name} {value}" for name, value in estimates.derived_rows(result) if name not in claimed]:
-        terminal.paragraph(f"Derived: {listing(derived, 6 if not result.study.correlations else 20)}")
+    formulas = list(methods.formulas(result.study).items())
+    for models, formula in formulas[:_MOST_FORMULAS]:
+        terminal.paragraph(f"{models}: {shorten(formula, 200)}" if models else f"Formula: {formula}")
+    terminal.more(len(formulas) - _MOST_FORMULAS, "results.json")
+    _estimates(result)
     terminal.say()
     if result.claims:
-        shown = _worth_showing(result)
-        rows = [
-            (
-                claim.id,
-                shorten(claim.published, 36),
-                claim.recomputed,
-                comparison.distance(claim),
-                _verdict(claim, result),
-            )
-            for claim in shown
-        ]
-        terminal.table(("Claim", "Published", "Recomputed", "Distance", "Verdict"), rows, right=(1, 2, 3), coloured=4)
-        _more(len(result.claims) - len(shown), "claims.csv, with the reasons")
+        _claims(result)
     _warnings(dossier)
-    changed = sum(not claim.as_recorded for claim in result.claims)
-    ending = f"{changed} not as recorded." if changed else "All as recorded."
     if result.claims:
-        count = f"{len(result.claims)} claim{'s' * (len(result.claims) > 1)}: {comparison.count_text(result.counts)}."
-        terminal.say(count if result.exploration else f"{count} {ending}", "bold")
+        _verdicts(result)
     if result.exploration:
-        terminal.say(EXPLORATION, "bold")
+        terminal.say(_EXPLORATION, "bold")
 
 
 def _heading(dossier: Dossier) -> None:
@@ -65,43 +50,67 @@ def _heading(dossier: Dossier) -> None:
         )
 
 
-def _worth_showing(result: Result) -> Sequence[Judgement]:
-    """Every verdict that is not as recorded; then estimates and their errors; then those that do not agree."""
-    headline = {name + suffix for name in estimates.parameter_names(result) for suffix in ("", "_se")}
-    changed = [] if result.exploration else [claim for claim in result.claims if not claim.as_recorded]
+def _estimates(result: Result) -> None:
+    for grid in estimates.estimate_grids(result, _MOST_ROWS, max(1, (terminal.width() - 20) // _MODEL_WIDTH)):
+        terminal.say()
+        terminal.grid(grid)
+    terminal.paragraph(methods.fit_line(result))
+    for lines in (methods.errors_used(result), list(methods.test_lines(result))):
+        for line in lines[:_MOST_ROWS]:
+            terminal.paragraph(line)
+        terminal.more(len(lines) - _MOST_ROWS, "results.json")
+    claimed = {claim.id for claim in result.claims}
+    if derived := [f"{name} {value}" for name, value in methods.derived_values(result).items() if name not in claimed]:
+        terminal.paragraph(f"Derived: {listing(derived, 20 if result.study.correlations else 6)}")
+
+
+def _claims(result: Result) -> None:
+    rows = [
+        (line.id, shorten(line.published, 36), line.recomputed, line.distance, line.qualified)
+        for line in _worth_showing(result, list(comparison.compare(result).lines.values()))
+    ]
+    terminal.table(("Claim", "Published", "Recomputed", "Distance", "Verdict"), rows, right=(1, 2, 3), coloured=4)
+    terminal.more(len(result.claims) - len(rows), "claims.csv, with the reasons")
+
+
+def _worth_showing(result: Result, lines: Sequence[Line]) -> list[Line]:
+    """Every verdict that is not as recorded; then estimates and their errors; then those that do not agree.
+
+    Where the estimates alone would fill the screen, those that do not agree go before them.
+    """
+    headline = {name + suffix for name in parameter_names(result) for suffix in ("", "_se")}
+    crowded = sum(line.id in headline for line in lines) > _MOST_CLAIMS // 2
     statements = {claim.id for claim in result.study.claims if claim.is_statement}
-    ranked = sorted(
-        result.claims,
-        key=lambda c: (c not in changed, c.id not in headline, c.verdict in AGREEING and c.id not in statements),
-    )
-    kept = ranked[: max(_MOST_CLAIMS, len(changed))]
-    return [claim for claim in result.claims if claim in kept]
+
+    def rank(line: Line) -> tuple[bool, ...]:
+        keys = (line.id not in headline, line.verdict in AGREEING and line.id not in statements)
+        return (not line.expected, *(keys[::-1] if crowded else keys))
+
+    kept = set(sorted(lines, key=rank)[: max(_MOST_CLAIMS, sum(bool(line.expected) for line in lines))])
+    return [line for line in lines if line in kept]
 
 
-def _verdict(claim: Judgement, result: Result) -> str:
-    unexpected = "" if claim.as_recorded or result.exploration else f" (expected {claim.recorded or 'exact or close'})"
-    return comparison.verdict_text(claim) + unexpected
-
-
-def _more(count: int, file: str) -> None:
-    if count > 0:
-        terminal.say(f"... and {count} more in {file}", "dim")
+def _verdicts(result: Result) -> None:
+    count = f"{counted(len(result.claims), 'claim')}: {comparison.count_text(result.counts)}."
+    changed = len(comparison.changes(result))
+    ending = f"{changed} not as recorded." if changed else "All as recorded."
+    terminal.say(count if result.exploration else f"{count} {ending}", "bold")
 
 
 def _warnings(dossier: Dossier) -> None:
     for text in dossier.shown_warnings[:_MOST_ROWS]:
         terminal.say(f"Warning: {text}", "yellow")
-    _more(len(dossier.shown_warnings) - _MOST_ROWS, "results.json")
+    terminal.more(len(dossier.shown_warnings) - _MOST_ROWS, "results.json")
 
 
 def show_audit(dossier: Dossier) -> None:
     _heading(dossier)
-    terminal.say()
-    if rows := intervals.interval_rows(dossier):
-        terminal.say("95% intervals, with their coverage in simulation")
-        terminal.table(intervals.INTERVALS, rows[:_MOST_ROWS], right=(1, 2, 3, 4))
-        _more(len(rows) - _MOST_ROWS, "results.json")
+    for line in methods.errors_used(dossier.result)[:_MOST_ROWS] if dossier.result else ():
+        terminal.paragraph(line)
+    for grid in answers.audit_grids(dossier):
         terminal.say()
+        terminal.grid(grid, _MOST_ROWS)
+    terminal.say()
     for sentence in dossier.audit.sentences if dossier.audit else ():
         terminal.paragraph(f"- {sentence}")
     if dossier.conclusions:
@@ -109,5 +118,12 @@ def show_audit(dossier: Dossier) -> None:
         rows = [(each.outcome, f"{each.statement} {each.evidence}") for each in dossier.conclusions]
         terminal.table(("Outcome      ", "Conclusion"), rows, coloured=0)
     _warnings(dossier)
+    show_changes(dossier)
     if dossier.exploration:
-        terminal.say(EXPLORATION, "bold")
+        terminal.say(_EXPLORATION, "bold")
+
+
+def show_changes(dossier: Dossier) -> None:
+    """What makes a task exit with 1."""
+    for change in comparison.changes(dossier.result) if dossier.result else ():
+        terminal.say(f"Not as recorded in {dossier.study.name}: {change}", "bold")
