@@ -21,8 +21,10 @@ class Dossier:
     `further_inputs` are the files that sweeps and the audit read.
     """
 
-    template: Template
+    study: Study
+    config: Any
     command: str
+    config_dir: Any = None
     exploration: bool = False
     result: Result | None = None
     not_run: str | None = None
@@ -31,14 +33,18 @@ class Dossier:
     data_absent: bool = False
     further_inputs: list[Input] = field(default_factory=list)
     skipped: list[str] = field(default_factory=list)
+    template: Any = None
 
     @classmethod
     def of(cls, template: Template, overrides: Sequence[str], exploration: bool) -> "Dossier":
-        return cls(template, provenance.command(template.name, template.home, overrides), exploration)
-
-    @property
-    def study(self) -> Study:
-        return self.template.study
+        return cls(
+            template.study,
+            template.config,
+            provenance.command(template.name, template.home, overrides),
+            template.home.folder,
+            exploration,
+            template=template,
+        )
 
     @property
     def values(self) -> Values:

@@ -33,7 +33,8 @@ def write_run(dossier: Dossier, folder: Path, formats: Sequence[str]) -> None:
 
 
 def _write_study(dossier: Dossier, folder: Path) -> None:
-    (folder / "study.yaml").write_bytes(flat_yaml(dossier.template, folder).encode("utf-8", "replace"))
+    if dossier.template:
+        (folder / "study.yaml").write_bytes(flat_yaml(dossier.template, folder).encode("utf-8", "replace"))
 
 
 def _write_tables(result: Result, folder: Path) -> None:

@@ -36,10 +36,10 @@ def describe(dossier: Dossier) -> dict[str, Any]:
             "data": result.computation.table.origin if result else None,
             "inputs": [asdict(each) for each in dossier.inputs],
             "command": dossier.command,
-            "config": dossier.template.config,
+            "config": dossier.config,
             "versions": provenance.versions(),
             "git_commit": provenance.git_commit(),
-            "study_git_commit": provenance.study_commit(dossier.template.home),
+            "study_git_commit": provenance.study_commit(dossier.template.home) if dossier.template else None,
         },
     }
     if audit:

@@ -16,6 +16,7 @@ _PACKAGES = ("paper-replicate", "hydra-core", "omegaconf", "numpy", "scipy", "pa
 
 
 def command(analysis: str, home: Home, overrides: Sequence[str] = ()) -> str:
+    home = home if isinstance(home, Home) else Home(home)
     flags = [*(["--config-dir", str(home.folder)] if home.folder else []), *["--untrusted"] * home.untrusted]
     name = analysis if analysis[0].isalpha() and analysis.isascii() else f"'{analysis}'"  # as Hydra's grammar needs
     return shlex.join([*paths.COMMAND.split(), *flags, f"analysis={name}", *overrides])
