@@ -60,9 +60,7 @@ def of_claims(result: Result) -> list[Drawing]:
     """In standard errors where the paper printed any, and else in per cent."""
     in_errors = [claim for claim in result.claims if claim.distance_se is not None]
     claims = in_errors or [claim for claim in result.claims if claim.relative is not None]
-    draw = partial(
-        checks.distances, claims=claims[:_MOST_CLAIMS], in_errors=bool(in_errors), labels=result.study.labels
-    )
+    draw = partial(checks.distances, claims=claims[:_MOST_CLAIMS], in_errors=bool(in_errors), study=result.study)
     title = "How far the recomputed values lie from the published" + _first(_MOST_CLAIMS, claims)
     return [Drawing("distances", title, draw)] if claims else []
 
