@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from importlib import resources
 from typing import Any
 
+from replicate import paths
 from replicate.errors import ReplicateError
 from replicate.report import provenance, terminal
 from replicate.study.compose import CONFIG, Composer, get_args_parser
@@ -21,18 +22,18 @@ def main(argv: Sequence[str] | None = None) -> int:
         terminal.say(f"paper-replicate {provenance.versions()['paper-replicate']}")
         return 0
     parser = get_args_parser()
-    parser.prog, parser.usage = (
-        "python -m replicate",
-        "python -m replicate [-m] [--config-dir DIR] [KEY=VALUE ...]; see --help",
-    )
+    parser.prog = paths.COMMAND
+    parser.usage = "%(prog)s [-m] [--config-dir DIR] [--untrusted] [KEY=VALUE ...]; see --help"
+    parser.add_argument("--untrusted", action="store_true")
     args = parser.parse_intermixed_args(arguments)
     if args.config_path or args.config_name or args.experimental_rerun or args.shell_completion:
         parser.error("that Hydra flag is not supported. For your own studies, use --config-dir")
     if args.help:
-        terminal.say(resources.files("replicate.tasks").joinpath("templates/help.txt").read_text("utf-8").rstrip())
+        text = resources.files("replicate.tasks").joinpath("templates/help.txt").read_text("utf-8")
+        terminal.say(text.replace("$command", paths.COMMAND).rstrip())
         return 0
     try:
-        composer = Composer(args.config_dir)
+        composer = Composer(args.config_dir, args.untrusted)
         if args.hydra_help or args.cfg or args.info:
             with composer.explaining(args.overrides):
                 _ask_hydra(composer.hydra(), parser, args)

@@ -1,122 +1,146 @@
-"""Filling the data folder. This is the only module that uses the network."""
+"""Putting absent files in place: the catalogue's in the data folder, and a study's own in its config folder."""
 
-import http.client
+import os
 import time
-import urllib.error
 import urllib.parse
-import urllib.request
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from replicate.data.catalogue import Pin
-from replicate.errors import DataError
+from replicate import limits
+from replicate.data.catalogue import Pin, digest, other_line_ends
+from replicate.data.download import BusyError, Policy, UnreachableError, download, is_web
+from replicate.errors import DataError, StudyError, quote
 from replicate.files import write_atomically
+from replicate.study.home import StudyFile, expanded, is_within
+from replicate.study.model.data import Part
 
-_CHUNK = 1 << 16
-_WORTH_RETRYING = (408, 429, 500, 502, 503, 504)
 _HOPELESS = 3  # files in a row that no server answered
 
 
 @dataclass(frozen=True)
-class Policy:
-    timeout: float = 30.0
-    retries: int = 3
-    pause: float = 1.0
+class Wanted:
+    """A file to have. Only the catalogue's have a known `size`, and only they are put back when they have changed."""
+
+    name: str
+    target: Path
+    url: str
+    checksums: Mapping[str, str]
+    size: int | None = None
+
+    def matches(self, content: bytes) -> bool:
+        return all(digest(kind, content) == expected for kind, expected in self.checksums.items())
+
+    def check(self, content: bytes, what: str) -> bytes:
+        if self.matches(content):
+            return content
+        only = ": only its line ends differ" if any(map(self.matches, other_line_ends(content))) else ""
+        raise DataError(f"{what} does not have the pinned checksum{only}")
 
 
 @dataclass
 class Pulled:
-    fetched: list[str] = field(default_factory=list)
-    present: list[str] = field(default_factory=list)
+    fetched: list[Wanted] = field(default_factory=list)
+    present: list[Wanted] = field(default_factory=list)
     set_aside: list[Path] = field(default_factory=list)
     failed: dict[str, str] = field(default_factory=dict)
 
 
-class _UnreachableError(DataError):
-    pass
+def of_pin(pin: Pin, folder: Path) -> Wanted:
+    return Wanted(pin.name, pin.path(folder), str(pin.url), {"sha256": pin.sha256}, pin.size)
+
+
+def of_part(part: Part, file: StudyFile) -> Wanted:
+    """The file that a run would read or, if there is none, a new one in the config folder."""
+    if not is_web(str(part.url)):
+        raise StudyError(f"{part.where}.url: {quote(part.url)} does not start with https:// or http://.")
+    if not part.checksums:
+        raise StudyError(f"{part.where}.url: a download needs a checksum to be held to. Give the file's sha256.")
+    if file.found:
+        return Wanted(file.written, file.found[0], str(part.url), part.checksums)
+    folder, written = file.home.folder or Path(), expanded(file.written.replace("\\", "/"))
+    # From outside the folder, `studies/data/a.csv` already leads into it.
+    target = written if is_within(written, folder) and not is_within(Path(), folder) else folder / written
+    inside = target.resolve().relative_to(folder.resolve()).parts if is_within(target, folder) else ()
+    if not inside or any(name.startswith(".") for name in inside) or os.path.lexists(target):
+        raise StudyError(
+            f"{part.where}.file: a download goes to a plain path in the config folder, {folder}, and "
+            f"{quote(file.written)} is outside it, hidden, a folder or a link. Give a path such as data/NAME."
+        )
+    return Wanted(file.written, target, str(part.url), part.checksums)
 
 
 def pull(
-    pins: Sequence[Pin],
-    folder: Path,
-    origin: str | None,
-    policy: Policy,
-    progress: Callable[[int], None] = lambda _: None,
+    files: Sequence[Wanted], origin: str | None, policy: Policy, progress: Callable[[int], None] = lambda _: None
 ) -> Pulled:
-    """Fetch what is absent or changed, from a folder, a mirror's URL, or (None) each pin's own URL.
+    """Fetch what is absent, from a folder, a mirror's URL, or (None) each file's own URL.
 
     `progress` is told how many bytes of the whole are done.
     """
-    is_folder = origin is not None and not origin.startswith(("http://", "https://"))
-    if is_folder and not Path(str(origin)).expanduser().is_dir():
-        raise DataError(f"task.from: there is no folder {origin}. Name one that holds the catalogue's files.")
-    outcome, done, unanswered = Pulled(), 0, 0
-    for pin in pins:
-        target = folder / pin.name
+    if origin and not is_web(origin) and not Path(origin).expanduser().is_dir():
+        raise DataError(f"task.from: there is no folder {origin}. Name one that holds the files.")
+    outcome, done, unanswered, stopped = Pulled(), 0, 0, ""
+
+    def advance(size: int) -> None:
+        progress(done + size)
+
+    for file in files:
         try:
-            if target.is_file() and pin.matches(target.read_bytes()):
-                outcome.present.append(pin.name)
-            elif unanswered >= _HOPELESS:
-                outcome.failed[pin.name] = "not tried, because no server is answering"
+            if _is_present(file):
+                outcome.present.append(file)
+            elif stopped:
+                outcome.failed[file.name] = f"not tried, because {stopped}"
             else:
-                if is_folder:
-                    content = _copy(pin, Path(str(origin)).expanduser())
-                else:
-                    url = f"{origin.rstrip('/')}/{urllib.parse.quote(pin.name)}" if origin else str(pin.url)
-                    content = _download(pin, url, policy, lambda size, before=done: progress(before + size))  # type: ignore[misc]
-                _store(target, content, outcome)
+                _store(file, _fetch(file, origin, policy, advance), outcome)
                 unanswered = 0
         except DataError as error:
-            outcome.failed[pin.name] = str(error)
-            unanswered = unanswered + 1 if isinstance(error, _UnreachableError) else 0
+            outcome.failed[file.name] = str(error)
+            unanswered = unanswered + 1 if isinstance(error, UnreachableError) else 0
+            if isinstance(error, BusyError):
+                stopped = "the server wants fewer requests"
+            elif unanswered >= _HOPELESS:
+                stopped = "no server is answering"
         except OSError as error:
-            raise DataError(
-                f"{error.filename}: {error.strerror}. Check the permissions, or name another folder in REPLICATE_DATA."
-            ) from None
-        done += pin.size
+            mend = ", or name another folder in REPLICATE_DATA" if file.size is not None else ""
+            raise DataError(f"{error.filename}: {error.strerror}. Check the permissions{mend}.") from None
+        done += file.size or 0
         progress(done)
     return outcome
 
 
-def _store(target: Path, content: bytes, outcome: Pulled) -> None:
-    """A file that has been edited is kept, outside the pinned folder."""
-    if target.is_file():
-        folder = target.parent.resolve()
-        kept = folder.with_name(folder.name + ".changed") / f"{time.time_ns()}-{target.name}"
-        write_atomically(kept, target.read_bytes())
-        outcome.set_aside.append(kept)
-    write_atomically(target, content)
-    outcome.fetched.append(target.name)
+def _is_present(file: Wanted) -> bool:
+    if not file.target.is_file():
+        return False
+    if file.size is None:
+        file.check(file.target.read_bytes(), f"{file.target} was left alone. Move it away to fetch another, for it")
+        return True
+    return file.matches(file.target.read_bytes())
 
 
-def _copy(pin: Pin, origin: Path) -> bytes:
-    source = origin / pin.name
-    if not source.is_file():
+def _fetch(file: Wanted, origin: str | None, policy: Policy, progress: Callable[[int], None]) -> bytes:
+    if origin and not is_web(origin):
+        return _copy(file, Path(origin).expanduser())
+    url = f"{origin.rstrip('/')}/{urllib.parse.quote(file.target.name)}" if origin else file.url
+    return download(url, file.size, lambda content: file.check(content, "the download"), policy, progress)
+
+
+def _copy(file: Wanted, origin: Path) -> bytes:
+    copies = [path for path in (origin / file.name, origin / file.target.name) if path.is_file()]
+    source = next((path for path in copies if is_within(path.parent, origin)), None)
+    if source is None:
         raise DataError(f"not in {origin}")
-    if source.stat().st_size != pin.size or not pin.matches(content := source.read_bytes()):
-        raise DataError(f"the copy in {origin} does not have the pinned checksum")
-    return content
+    is_readable = source.stat().st_size <= limits.FILE_BYTES
+    return file.check(source.read_bytes() if is_readable else b"", f"the copy in {origin}")
 
 
-def _download(pin: Pin, url: str, policy: Policy, progress: Callable[[int], None]) -> bytes:
-    failure = DataError("not tried")
-    for attempt in range(policy.retries + 1):
-        time.sleep(policy.pause * 2 ** (attempt - 1) if attempt else 0)
-        content = bytearray()
-        try:
-            with urllib.request.urlopen(url, timeout=policy.timeout) as response:
-                while len(content) <= pin.size and (chunk := response.read1(_CHUNK)):
-                    content += chunk
-                    progress(min(len(content), pin.size))
-        except urllib.error.HTTPError as error:
-            failure = DataError(f"the server answered {error.code} {error.reason}")
-            if error.code not in _WORTH_RETRYING:
-                break
-        except (OSError, ValueError, http.client.HTTPException) as error:
-            failure = _UnreachableError(f"no answer ({getattr(error, 'reason', error)})")
-        else:
-            if pin.matches(bytes(content)):
-                return bytes(content)
-            failure = DataError("the download does not have the pinned checksum")
-    raise failure
+def _store(file: Wanted, content: bytes, outcome: Pulled) -> None:
+    """A file of the catalogue that has been edited is kept, outside the pinned folder."""
+    if file.target.is_file():
+        if file.size is None:
+            raise DataError(f"{file.target} appeared during the download, and was left alone")
+        folder = file.target.parent.resolve()
+        kept = folder.with_name(folder.name + ".changed") / f"{time.time_ns()}-{file.target.name}"
+        write_atomically(kept, file.target.read_bytes())
+        outcome.set_aside.append(kept)
+    write_atomically(file.target, content)
+    outcome.fetched.append(file)

@@ -27,13 +27,13 @@ class Home:
     def bases(self) -> list[Path]:
         """Where a relative path may start, in the order tried."""
         own = [self.folder, self.folder / "analysis"] if self.folder else []
-        further = [start / _expanded(each) for start in [*own[:1], Path()] for each in self.further]
+        further = [start / expanded(each) for start in [*own[:1], Path()] for each in self.further]
         return list(dict.fromkeys([Path(), *own, *further]))
 
     def find(self, written: str, where: str) -> "StudyFile":
         if not written.strip() or "\0" in written:
             raise StudyError(f"{where}: {quote(written)} is not the path of a file.")
-        spellings = [_expanded(written), _expanded(written.replace("\\", "/"))]  # as written on Windows
+        spellings = [expanded(written), expanded(written.replace("\\", "/"))]  # as written on Windows
         places = list(dict.fromkeys(base / spelling for spelling in spellings for base in self.bases()))
         shipped = paths.CONF / spellings[0]
         if os.path.isfile(shipped) and is_within(shipped, paths.CONF) and not any(map(os.path.isfile, places)):  # noqa: PTH113
@@ -87,7 +87,7 @@ def is_within(path: Path, folder: Path) -> bool:
     return Path(os.path.realpath(path)).is_relative_to(os.path.realpath(folder))
 
 
-def _expanded(written: str) -> Path:
+def expanded(written: str) -> Path:
     return Path(os.path.expanduser(written))  # noqa: PTH111 - Path.expanduser raises on ~unknown
 
 

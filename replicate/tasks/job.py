@@ -57,7 +57,6 @@ class Outcome:
     parameters: tuple[str, ...] = ()
     published: Mapping[str, float] = field(default_factory=dict)
     shard: Any = None
-    multirun_folder: Path | None = None
 
 
 def worst(statuses: list[int]) -> int:

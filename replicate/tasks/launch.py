@@ -2,19 +2,22 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import Any
 
 from hydra.core.hydra_config import HydraConfig
 from hydra.types import RunMode
 from omegaconf import DictConfig
 from omegaconf.errors import OmegaConfBaseException
 
-from replicate.errors import ReplicateError, StudyError, shorten
+from replicate.errors import ReplicateError, StudyError
 from replicate.report import terminal
 from replicate.study.compose import CONFIG, Composer, plain
 from replicate.study.section import Entry
+from replicate.study.template import Template
+from replicate.study.yaml_file import yaml_files
 from replicate.tasks import perform
 from replicate.tasks.job import BAD_INPUT, Job, Outcome, worst
 from replicate.tasks.listing import list_analyses
@@ -33,17 +36,6 @@ class _Worker:
     def __call__(self, config: DictConfig) -> Outcome:
         hydra = HydraConfig.get()
         os.chdir(hydra.runtime.cwd)  # under hydra.job.chdir=true too, paths start where the command was run
-        if hydra.mode != RunMode.MULTIRUN:
-            return self._work(config)
-        try:
-            outcome = self._work(config)
-        except Exception as error:  # Hydra would stop at this job, and report none of the others
-            outcome = Outcome(BAD_INPUT, f"unexpected {error!r}. Run this job alone to see where.")
-        # Only inside a job does ${now} keep the value that named the folder.
-        return replace(outcome, multirun_folder=Path(hydra.sweep.dir).absolute())
-
-    def _work(self, config: DictConfig) -> Outcome:
-        hydra = HydraConfig.get()
         overrides = tuple(
             each for each in hydra.overrides.task if each.lstrip("+~").startswith(("analysis.", "analysis/"))
         )
@@ -68,31 +60,43 @@ class _Worker:
         return outcome
 
 
+def _check(composer: Composer, overrides: Sequence[str]) -> None:
+    """Compose one job before any is started. If it is untrusted, also try every file that it could come to read."""
+    with composer.explaining(overrides):
+        config = composer.hydra().compose_config(CONFIG, list(overrides), RunMode.RUN)
+    if composer.home.untrusted:
+        from replicate.data.needs import vet_study
+
+        named = config.hydra.runtime.choices.get("analysis")
+        for name in [named] if named else yaml_files(composer.config_dir / "analysis") if composer.config_dir else []:
+            with suppress(StudyError):  # the task reports a mistake
+                own = Template(name, plain(config, "analysis"), home=composer.home) if named else None
+                vet_study(own or composer.template(name))
+
+
 def launch(composer: Composer, overrides: Sequence[str], multirun: bool) -> int:
+    if (multirun and overrides) or "hydra.mode=MULTIRUN" in overrides:
+        return _launch_many(composer, overrides)
+    if composer.home.untrusted:
+        _check(composer, overrides)
     if not overrides:
         list_analyses(composer)
         return 0
-    hydra, worker = composer.hydra(), _Worker(composer)
-    if not multirun and "hydra.mode=MULTIRUN" not in overrides:
-        with composer.explaining(overrides):
-            outcome: Outcome = hydra.run(CONFIG, worker, [*overrides, "hydra.mode=RUN"]).return_value
-        if outcome.error:
-            terminal.complain(outcome.error)
-        return outcome.status
+    with composer.explaining(overrides):
+        outcome: Outcome = composer.hydra().run(CONFIG, _Worker(composer), [*overrides, "hydra.mode=RUN"]).return_value
+    if outcome.error:
+        terminal.complain(outcome.error)
+    return outcome.status
 
+
+def _launch_many(composer: Composer, overrides: Sequence[str]) -> int:
+    from replicate.tasks.launchers import Multirun
     from replicate.tasks.multirun import summarise_jobs
 
-    try:
-        with composer.explaining(overrides):
-            batches: Any = hydra.multirun(CONFIG, worker, [*overrides, "hydra.mode=MULTIRUN"])
-    except RuntimeError as error:  # no Slurm here, or a job that the scheduler or the system killed
-        raise ReplicateError(
-            f"hydra/launcher: {shorten(' '.join(str(error).split()), 400)} Finished jobs keep their folders. "
-            "Check the launcher's settings, or try another."
-        ) from None
-    jobs = [job for batch in batches for job in batch]
-    if not jobs:
+    with composer.explaining(overrides):
+        many = Multirun(composer.hydra(), [*overrides, "hydra.mode=MULTIRUN"], partial(_check, composer))
+        many.run(_Worker(composer))
+    if not many.jobs:
         raise StudyError("the multirun has no jobs. Give KEY=A,B,C at least one value.")
-    folder = jobs[0].return_value.multirun_folder
-    summarise_jobs([(job.overrides, job.return_value) for job in jobs], folder, _formats(jobs[0].cfg))
-    return worst([job.return_value.status for job in jobs])
+    summarise_jobs(many.jobs, many.folder, _formats(many.config))
+    return worst([outcome.status for _, outcome in many.jobs])

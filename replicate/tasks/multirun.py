@@ -17,22 +17,32 @@ from replicate.tasks.sweep import merge_shards
 
 _MOST_PARAMETERS = 6
 
+# Each job's overrides and outcome, in the order of their numbered folders.
+Jobs = Sequence[tuple[Sequence[str], Outcome]]
 
-def summarise_jobs(jobs: Sequence[tuple[Sequence[str], Outcome]], folder: Path, formats: Sequence[str]) -> None:
-    """`jobs` are each job's overrides and outcome, in the order of their numbered folders."""
-    outcomes = [outcome for _, outcome in jobs]
-    settings = pd.DataFrame([dict(each.partition("=")[::2] for each in overrides) for overrides, _ in jobs]).fillna("")
-    varying = [key for key in settings if settings[key].nunique() > 1]
-    labels = [", ".join(row) or str(index) for index, row in enumerate(settings[varying].to_numpy().tolist())]
+
+def write_summary(jobs: Jobs, folder: Path) -> None:
     head = pd.DataFrame({"job": range(len(jobs)), "overrides": [" ".join(overrides) for overrides, _ in jobs]})
     state = pd.DataFrame(
-        [{"status": each.status, "error": each.error, **each.counts} for each in outcomes], dtype=object
+        [{"status": each.status, "error": each.error, **each.counts} for _, each in jobs], dtype=object
     )
-    values = pd.DataFrame([each.values for each in outcomes], dtype=object)
-    names = list(dict.fromkeys(name for each in outcomes for name in each.parameters))[:_MOST_PARAMETERS]
+    values = pd.DataFrame([each.values for _, each in jobs], dtype=object)
     with staged(folder) as scratch:
-        write_csv(scratch / "summary.csv", pd.concat([head, settings, state, values], axis=1))
-        if formats and names:
+        write_csv(scratch / "summary.csv", pd.concat([head, _settings(jobs), state, values], axis=1))
+
+
+def _settings(jobs: Jobs) -> pd.DataFrame:
+    return pd.DataFrame([dict(each.partition("=")[::2] for each in overrides) for overrides, _ in jobs]).fillna("")
+
+
+def summarise_jobs(jobs: Jobs, folder: Path, formats: Sequence[str]) -> None:
+    write_summary(jobs, folder)
+    outcomes, settings = [outcome for _, outcome in jobs], _settings(jobs)
+    varying = [key for key in settings if settings[key].nunique() > 1]
+    labels = [", ".join(row) or str(index) for index, row in enumerate(settings[varying].to_numpy().tolist())]
+    names = list(dict.fromkeys(name for each in outcomes for name in each.parameters))[:_MOST_PARAMETERS]
+    if formats and names:
+        with staged(folder) as scratch:
             _plot(outcomes, names, labels, ", ".join(varying) or "job", scratch, formats)
     terminal.say()
     rows = [

@@ -3,24 +3,31 @@
 from replicate import paths
 from replicate.data import dvc, shipped
 from replicate.data import pull as fetching
-from replicate.data.catalogue import PULL, downloadable
+from replicate.data.catalogue import PULL, Pin, downloadable, find_pin
+from replicate.data.download import Policy
+from replicate.data.needs import parts_needed
 from replicate.data.recipe import recipe_of
-from replicate.errors import DataError, MissingDataError, listing
+from replicate.errors import DataError, MissingDataError, StudyError, listing
 from replicate.files import staged
 from replicate.report import terminal
 from replicate.runner import Workspace
+from replicate.study.model.data import Part
+from replicate.study.yaml_file import yaml_files
 from replicate.tasks.job import Job, Outcome
 
 
 def pull(job: Job) -> Outcome:
     job.task.only("kind", "from", "timeout", "retries")
-    pins, folder = downloadable(), paths.data_folder()
-    policy = fetching.Policy(job.task["timeout"].number(), job.task["retries"].whole(most=20))
+    policy = Policy(job.task["timeout"].number(), job.task["retries"].whole(most=20), announce=_announce)
     if not 0 < policy.timeout <= 86_400:
         job.task["timeout"].expected("a positive number of seconds, up to a day")
+    folder = paths.data_folder()
+    pins, own = _wanted(job)
+    files = [*own, *(fetching.of_pin(pin, folder) for pin in pins)]
     with terminal.progress("Pulling", sum(pin.size for pin in pins), in_bytes=True) as progress:
-        pulled = fetching.pull(pins, folder, job.task["from"].text("") or None, policy, progress)
-    terminal.say(f"{len(pulled.fetched)} files fetched and {len(pulled.present)} already there, in {folder}")
+        pulled = fetching.pull(files, job.task["from"].text("") or None, policy, progress)
+    places = listing(dict.fromkeys(file.target.parent for file in files)) or folder
+    terminal.say(f"{len(pulled.fetched)} files fetched and {len(pulled.present)} already there, in {places}")
     for kept in pulled.set_aside:
         terminal.say(f"A changed file was replaced. Its former bytes are in {kept}", "yellow")
     if pulled.failed:
@@ -32,9 +39,33 @@ def pull(job: Job) -> Outcome:
             f"{len(pulled.failed)} files were not fetched. {detail}. Run it again, or use task.from=FOLDER."
         )
     root = folder.resolve().parent
-    if folder.resolve().name == "data" and (root / "data.dvc").is_file() and (root / ".dvc").is_dir():
+    is_tracked = folder.resolve().name == "data" and (root / "data.dvc").is_file() and (root / ".dvc").is_dir()
+    if is_tracked and len(pins) == len(downloadable()):
         dvc.fill_cache(root, folder, pins)
     return Outcome()
+
+
+def _announce(answer: str) -> None:
+    terminal.complain(answer + ".", "waiting")
+
+
+def _wanted(job: Job) -> tuple[list[Pin], list[fetching.Wanted]]:
+    """What the named analysis needs, or a folder's studies if any has a url. Otherwise, the whole catalogue."""
+    is_folder = job.composer.config_dir and yaml_files(job.composer.config_dir / "analysis")
+    parts: list[Part] = []
+    for name in job.names() if job.analysis or is_folder else ():
+        try:
+            parts += parts_needed(job.template(name))
+        except StudyError as error:
+            if job.analysis:
+                raise
+            terminal.complain(f"nothing is fetched for {name}, which has a mistake: {error}", "warning")
+    wanted = [fetching.of_part(part, part.file) for part in parts if part.file and part.url]
+    own = list({(file.target, *sorted(file.checksums.items())): file for file in wanted}.values())
+    if not job.analysis and not own:
+        return downloadable(), []
+    pins = dict.fromkeys(find_pin(part.pinned, part.where) for part in parts if part.pinned)
+    return [pin for pin in pins if pin.url], own
 
 
 def tables(job: Job) -> Outcome:

@@ -90,7 +90,7 @@ def test_every_draw_keeps_the_trend_and_the_spread_about_it(rows):
     drawn = surrogates(time, values, 20, random)
     line, squares = np.polyfit(time, values, 1, full=True)[:2]
     lines, drawn_squares = np.polyfit(time, drawn.T, 1, full=True)[:2]
-    assert lines.T == pytest.approx(np.tile(line, (20, 1)))
+    assert pytest.approx(np.tile(line, (20, 1))) == lines.T
     assert drawn_squares == pytest.approx(np.repeat(squares, 20))
     assert not np.allclose(drawn[0], drawn[1])
 

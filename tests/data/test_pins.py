@@ -44,6 +44,7 @@ def test_partly_present_sources_do_not_fall_back(copied):
         replicate.run("halem_v3_0425")
 
 
+@pytest.mark.long
 def test_the_shipped_tables_are_those_that_the_sources_give(sources, cli):
     built = cli("task=tables").folder
     assert {path.name: path.read_bytes() for path in built.iterdir()} == {
@@ -87,14 +88,55 @@ def test_an_unpinned_file_runs_with_a_notice(fit, here):
     assert hashlib.sha256((here / "enzyme.csv").read_bytes()).hexdigest() in notice
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("target", ["raw/enzyme.csv", "raw"])
 def test_a_users_own_dvc_pins(fit, here, target):
     (here / "raw").mkdir()
     path = (here / "enzyme.csv").rename(here / "raw/enzyme.csv")
     shutil.copytree(ROOT / ".dvc", here / ".dvc", ignore=shutil.ignore_patterns("cache", "tmp"))
     shell("git", "init")
+    (here / ".dvcignore").write_text("*.log\n")
+    (here / "raw/run.log").write_text("not tracked")
     shell("dvc", "add", target)
+    assert not fit(data="raw/enzyme.csv").warnings
+    shutil.rmtree(here / ".dvc/cache")  # as in a fresh clone
     assert not fit(data="raw/enzyme.csv").warnings
     path.write_bytes(path.read_bytes().replace(b"0.02", b"0.03"))
     with pytest.raises(ReplicateError, match="dvc checkout"):
         fit(data="raw/enzyme.csv")
+
+
+POINTERS = {
+    "second output": {"both.dvc": "outs: [{path: other.csv, md5: a}, OUT]"},
+    "lock": {"dvc.lock": "stages: {first: {cmd: a}, make: {outs: [OUT]}}"},
+    "lock with a working folder": {
+        "steps/dvc.lock": "stages: {make@a: {outs: [OUT]}}",
+        "steps/dvc.yaml": "stages: {make: {foreach: [a], do: {wdir: ..}}}",
+    },
+}
+
+
+@pytest.mark.parametrize("case", POINTERS)
+def test_any_output_of_dvc_is_a_pin(fit, here, case):
+    content = (here / "enzyme.csv").read_bytes()
+    out = f"{{path: enzyme.csv, hash: md5, md5: {hashlib.md5(content).hexdigest()}}}"
+    for folder in (".dvc", "steps"):
+        (here / folder).mkdir()
+    (here / "unrelated.dvc").write_text("[")
+    for name, text in POINTERS[case].items():
+        (here / name).write_text(text.replace("OUT", out))
+    assert not fit().warnings
+    with pytest.raises(ReplicateError, match="Only its line ends differ"):
+        fit(content.replace(b"\n", b"\r\n"))
+    with pytest.raises(ReplicateError, match="dvc checkout"):
+        fit(content + b"\n")
+
+
+def test_a_checkout_with_other_line_ends_is_named_as_the_cause(here):
+    shutil.copytree(ROOT / "tests/faults/crlf_checksum", here, dirs_exist_ok=True)
+    plain = (here / "data.csv").read_bytes().replace(b"\r\n", b"\n")
+    (here / "data.csv").write_bytes(plain.replace(b"\n", b"\r\n"))
+    with pytest.raises(ReplicateError, match="Only its line ends differ"):
+        replicate.run("study.yaml")
+    (here / "data.csv").write_bytes(plain)
+    assert {claim.verdict for claim in replicate.run("study.yaml").claims} == {"exact"}
