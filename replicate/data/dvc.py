@@ -83,7 +83,7 @@ def _absolute(path: Path) -> Path:
 
 
 def _root(path: Path) -> Path | None:
-    return next((folder for folder in (path, *path.parents) if (folder / ".dvc").is_dir()), None)
+    return next((folder for folder in (path, *path.parents) if os.path.isdir(folder / ".dvc")), None)  # noqa: PTH112
 
 
 def _pointers(targets: list[Path], home: Home) -> Iterator[Path]:

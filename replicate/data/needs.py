@@ -12,7 +12,7 @@ from replicate.study.model.data import Part
 from replicate.study.template import Template
 from replicate.study.untrusted import vet_values
 
-_FIELDS = frozenset({"sources", "uses"})
+_FIELDS = ("sources", "uses", "models")
 
 
 def parts_needed(template: Template) -> list[Part]:
@@ -48,11 +48,15 @@ def _alternatives(template: Template) -> Iterator[Mapping[str, Any]]:
 
 def _can_change_files(template: Template, levels: Sequence[Mapping[str, Any]]) -> bool:
     keys = tuple(dict.fromkeys(key for level in levels for key in level))
-    return not _FIELDS.isdisjoint(template.plan(keys))
+    fields = template.plan(keys)
+    models_have_files = any(each.sources for each in template.study.models.values())
+    may_get_files = any(key.startswith("models") for key in keys)
+    return "sources" in fields or "uses" in fields or ("models" in fields and (models_have_files or may_get_files))
 
 
 def _parts(study: Study) -> Iterator[Part]:
-    for source in study.sources:
-        yield from source
+    for sources in (study.sources, *(model.sources or () for model in study.models.values())):
+        for source in sources:
+            yield from source
     for used in study.uses.values():
         yield from _parts(used)

@@ -96,7 +96,7 @@ class Template:
 
     def shapes_table(self, keys: tuple[str, ...]) -> bool:
         """Whether setting these keys can call for another analysis table."""
-        return bool(self.plan(keys).keys() & {"sources", "columns", "fit", "models", "uses"})
+        return bool(self.plan(keys).keys() & {"sources", "columns", "collapse", "fit", "models", "uses"})
 
     def plan(self, keys: tuple[str, ...]) -> Plan:
         if keys not in self._plans:

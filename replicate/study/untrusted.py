@@ -17,7 +17,7 @@ from replicate.study.home import Home, UntrustedError, is_within
 from replicate.study.keys import leaves
 from replicate.study.yaml_file import YAML_SUFFIXES, load_yaml, read_text, yaml_files
 
-_NAME = r"(?![\w .-]*_global_)\w[\w .+-]*"  # Hydra leaves the package wherever it sees _global_
+_NAME = r"(?![\w.+-]*_global_)\w[\w.+-]*"  # Hydra leaves the package wherever it sees _global_
 _PATH = rf"{_NAME}(?:/{_NAME})*"
 _DEFAULT = re.compile(rf"(?:optional |override )?(?:/analysis(?:/{_PATH})?|{_PATH})(?:@{_NAME})?")
 _HEADER = re.compile(r"^[\s#]*@package\b(.*)", re.MULTILINE)
@@ -37,7 +37,7 @@ def vet_folder(home: Home) -> None:
             raise UntrustedError(f"{home.folder / name}: it would configure Hydra, and not a study. Remove it.")
     for path in _walk(home.folder / "analysis", home):
         if path.suffix.lower() in YAML_SUFFIXES:
-            if "_global_" in str(name := path.relative_to(home.folder)) or not re.fullmatch(_PATH, name.as_posix()):
+            if not re.fullmatch(_PATH, path.relative_to(home.folder).as_posix().replace(" ", "-")):
                 raise UntrustedError(f"{quote(str(path))}: name a study with letters, digits, '_' and '-' only.")
             read_vetted(path, home)
     for path in yaml_files(home.folder / "analysis").values():

@@ -15,7 +15,6 @@ from pathlib import Path
 from typing import Any
 
 from hydra._internal.callbacks import Callbacks
-from hydra._internal.core_plugins.basic_launcher import BasicLauncher
 from hydra._internal.hydra import Hydra
 from hydra.core.hydra_config import HydraConfig
 from hydra.core.plugins import Plugins
@@ -100,7 +99,7 @@ class Multirun:
     def launch(self, batch: Sequence[Sequence[str]], initial_job_idx: int) -> list[Any]:
         self._planned += batch
         numbers = range(initial_job_idx, initial_job_idx + len(batch))
-        if isinstance(self._launcher, BasicLauncher):
+        if self.config.hydra.launcher._target_.endswith(".BasicLauncher"):
             for number in numbers:  # it runs in this process, so the summary must be there before the job is killed
                 self._outcomes[number] = _KILLED
                 write_summary(self.jobs, self.folder)

@@ -41,13 +41,13 @@ def test_a_path_falls_back_to_the_config_folder(away):
 def test_the_working_folder_comes_first_and_a_different_file_is_named(away, here):
     shutil.copytree(away / "data", "data")
     shutil.copy(away / "data/few.csv", "data/rates.csv")
-    with pytest.warns(UserWarning, match="data/rates.csv is read, and not .*conf/data/rates.csv"):
+    with pytest.warns(UserWarning, match=r"data/rates\.csv is read, and not .*conf/data/rates"):
         assert replicate.run("mine", config_dir=away).values["n_obs"] == 12
 
 
 @pytest.mark.parametrize("path", ["data/rate.csv", "~nobody-has-this-name/a.csv", "a" * 300])
 def test_an_absent_file_says_where_it_was_looked_for(away, path):
-    with pytest.raises(ReplicateError, match="where the command is run, or else in .*conf") as caught:
+    with pytest.raises(ReplicateError, match=r"where the command is run, or else in .*conf") as caught:
         replicate.run(ENZYME | {"data": path}, config_dir=away)
     assert ("Did you mean 'rates.csv'" in str(caught.value)) == (path == "data/rate.csv")
 

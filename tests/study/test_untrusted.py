@@ -1,7 +1,6 @@
 """--untrusted, tried with harmless files. What a stranger must not read is enzyme.csv, just outside their folder."""
 
 import hashlib
-import os
 import shutil
 import sys
 
@@ -100,12 +99,15 @@ REFUSED = {
     "linked file": study(data="link.csv") | {"link.csv": ["enzyme.csv"]},
     "linked folder": study(data="up/enzyme.csv") | {"up": ["."]},
     "second source": study(sources={"more": [{"file": OUTSIDE}]}),
+    "a model's data": study(models={"m": {"data": OUTSIDE}}),
+    "a model's data in a sweep": study(models={"m": {}}, sweeps=grid(models_m_data=[OUTSIDE])),
+    "table": study(tables={"Table 1": {"file": OUTSIDE}}),
     "variant": study(variants={"v": {"data": OUTSIDE}}),
     "sweep level": study(sweeps=grid(data=["own.csv", OUTSIDE])),
     "two axes together": study(
-        data="${analysis.choices.a}${analysis.choices.b}/own.csv",
-        choices={"a": "", "b": "."},
-        sweeps=grid(choices_a=["", "."], choices_b=["."]),
+        data="${analysis.choices.a}${analysis.choices.b}",
+        choices={"a": "", "b": "own.csv"},
+        sweeps=grid(choices_a=["", "../"], choices_b=["own.csv", "absent.csv"]),
     ),
     "option": study(
         data="${analysis.options.d.${analysis.choices.d}}",
@@ -125,10 +127,10 @@ REFUSED = {
 @pytest.mark.parametrize("case", REFUSED)
 def test_refused_before_anything_runs(stranger, here, case):
     folder = stranger(REFUSED[case])
-    with pytest.raises(ReplicateError, match="^refused as untrusted: ") as caught:
+    with pytest.raises(ReplicateError, match=r"^refused as untrusted: ") as caught:
         vet_study(Composer(folder, untrusted=True).template("a"))
     assert "a private value" not in str(caught.value)
-    assert sorted(os.listdir(here)) == ["enzyme.csv", "theirs"]
+    assert sorted(path.name for path in here.iterdir()) == ["enzyme.csv", "theirs"]
 
 
 @pytest.mark.long
@@ -193,13 +195,12 @@ def test_a_mapping_with_no_folder_has_only_the_pinned_data(here, monkeypatch):
         replicate.run(ENZYME | {"data": {"pinned": "./enzyme.csv"}}, untrusted=True)
 
 
-def test_python_tags_and_search_paths(stranger, cli):
+def test_python_tags_and_search_paths(stranger, cli, here):
     stranger({})
     assert "refused" in cli("--untrusted", "--config-dir", "theirs", "hydra.searchpath=[file://theirs]").err
-    with open("theirs/analysis/a.yaml", "a") as file:  # noqa: PTH123
-        file.write("notes: !!python/object/apply:os.mkdir [marked]\n")
+    (here / "theirs/analysis/a.yaml").write_text("notes: !!python/object/apply:os.mkdir [marked]\n")
     assert cli("--untrusted", "--config-dir", "theirs", "analysis=a").status == 2
-    assert not os.path.exists("marked")  # noqa: PTH110
+    assert not (here / "marked").exists()
 
 
 @pytest.mark.parametrize("files", [{"outputs": ["."]}, {"matplotlibrc": ""}, {"numexpr.py": ""}], ids=str)
