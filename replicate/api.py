@@ -38,7 +38,7 @@ def run(
 
     template = load([overrides] if isinstance(overrides, str) else overrides)
     if untrusted:
-        from replicate.data.needs import vet_study
+        from replicate.data.reach import vet_study
 
         vet_study(template)
     return runner.run(template, exploration=bool(overrides) and template.departs_from(load(())))

@@ -58,11 +58,6 @@ class Composer:
             raise StudyError(f"--config-dir: there is no study in {folder}. Put NAME.yaml there, or run task=new.")
         return found
 
-    def title(self, name: str) -> str:
-        """Read from the file alone, which is much quicker than composing."""
-        path = self.files()[name]
-        return str(load_yaml(read_text(path), path).get("title") or "")
-
     def hydra(self) -> Hydra:
         return hydra_for(self.home)
 

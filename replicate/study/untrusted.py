@@ -1,6 +1,6 @@
 """What the folder of an untrusted study may hold. Whatever is not listed here is refused.
 
-The files that a study names are held to its folder by `Home`, and are all tried beforehand by `data.needs`.
+The files that a study names are held to its folder by `Home`, and are all tried beforehand by `data.reach`.
 """
 
 import os

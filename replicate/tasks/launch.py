@@ -65,7 +65,7 @@ def _check(composer: Composer, overrides: Sequence[str]) -> None:
     with composer.explaining(overrides):
         config = composer.hydra().compose_config(CONFIG, list(overrides), RunMode.RUN)
     if composer.home.untrusted:
-        from replicate.data.needs import vet_study
+        from replicate.data.reach import vet_study
 
         named = config.hydra.runtime.choices.get("analysis")
         for name in [named] if named else yaml_files(composer.config_dir / "analysis") if composer.config_dir else []:

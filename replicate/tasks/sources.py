@@ -5,7 +5,7 @@ from replicate.data import dvc, shipped
 from replicate.data import pull as fetching
 from replicate.data.catalogue import PULL, Pin, downloadable, find_pin
 from replicate.data.download import Policy
-from replicate.data.needs import parts_needed
+from replicate.data.reach import parts_needed
 from replicate.data.recipe import recipe_of
 from replicate.errors import DataError, MissingDataError, StudyError, listing
 from replicate.files import staged

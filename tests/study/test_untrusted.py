@@ -8,7 +8,7 @@ import pytest
 
 import replicate
 from replicate import ReplicateError
-from replicate.data.needs import vet_study
+from replicate.data.reach import vet_study
 from replicate.study.compose import Composer
 from replicate.study.yaml_file import dump_yaml
 from replicate.tasks import TASKS
