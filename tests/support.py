@@ -8,6 +8,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from replicate import runner
+from replicate.study.template import Template
+
 ROOT = Path(__file__).resolve().parent.parent
 MODEL = {"formula": "rate ~ Vm * conc / (K + conc)", "start": {"Vm": 200, "K": 0.1}}
 ENZYME = {"title": "Enzyme kinetics", "data": "enzyme.csv", "fit": MODEL}
@@ -52,3 +55,8 @@ def shell(*command, cwd=None, status=0, **variables):
     )
     assert done.returncode == status, done.stdout + done.stderr
     return done.stdout + done.stderr
+
+
+def run_study(data, **sections):
+    """As `replicate.run` on a mapping, but without Hydra, which takes longer than a small fit."""
+    return runner.run(Template("study", {"title": "Test", "data": str(data)} | sections))

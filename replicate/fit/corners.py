@@ -126,15 +126,17 @@ def _tied(problem: Problem, x: np.ndarray, ties: tuple[tuple[int, Problem], ...]
     free = ~np.isin(np.arange(len(x)), pivots)
 
     def normals() -> np.ndarray:
-        return np.array([switch.jacobian(x).mean(axis=1) for _, switch in ties]).reshape(-1, len(x))
+        return np.array([switch.jacobian(x).sum(axis=1) for _, switch in ties]).reshape(-1, len(x))
+
+    sizes = (np.abs(normals()) @ np.abs(x) + [abs(switch.residual(x).sum()) for _, switch in ties]).tolist()
 
     def whole(part: np.ndarray) -> np.ndarray:
         x[free] = part
-        for _ in range(30 if ties else 0):
-            step = np.linalg.solve(normals()[:, pivots], [switch.residual(x).mean() for _, switch in ties])
-            x[pivots] -= step
-            if not (np.abs(step) > 1e-13 * np.abs(x[pivots])).any():
+        for _ in range(30):
+            gaps = [switch.residual(x).sum() for _, switch in ties]
+            if not any(abs(gap) > 1e-14 * size for gap, size in zip(gaps, sizes, strict=True)):
                 break
+            x[pivots] -= np.linalg.solve(normals()[:, pivots], gaps)
         return x
 
     def jacobian(part: np.ndarray) -> np.ndarray:

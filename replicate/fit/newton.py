@@ -13,7 +13,7 @@ from replicate.fit.layout import MOST_CELLS
 MOST_STEPS = 200
 SETTLED = 1e-8  # the largest change in any row's linear predictor
 _NOISE = 1e-4  # steps this small that no longer shrink are rounding
-_LONGEST = 20.0
+_FIRST_REACH = 20.0  # a step may go this far, or twice as far as any before it
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,7 +105,7 @@ def maximise(
 
     `runs_away` confirms, of such a change, that it could go on for ever.
     """
-    at, height, previous = start, likelihood(start), np.inf
+    at, height, previous, reach = start, likelihood(start), np.inf, _FIRST_REACH
     for _ in range(min(most, MOST_STEPS) if start.size else 0):
         gradient, information = slopes(at)
         if not np.isfinite(information).all():
@@ -117,10 +117,10 @@ def maximise(
             return Maximum(at + step, likelihood(at + step))
         if size > 0.01 and step @ gradient < 1e-10 * (1 + abs(height)) and runs_away(moved):
             return Maximum(at, height, step)
-        step, previous = step * min(1.0, _LONGEST / size), size
+        step, previous = step * min(1.0, reach / size), size
         while not (trial := likelihood(at + step)) >= height - 1e-12 * (1 + abs(height)) and np.abs(step).max() > 1e-14:
             step = step / 2
-        at, height = at + step, trial
+        at, height, reach = at + step, trial, max(reach, 2 * np.abs(change(step)).max())
     if not start.size:
         return Maximum(at, height)
     raise FitError(

@@ -11,6 +11,7 @@ from replicate.expr import STARTED, WINDOW, Expr, evaluate, nodes
 from replicate.expr.program import first_undefined
 from replicate.expr.values import is_missing
 from replicate.fit.design import as_column, terms_of
+from replicate.fit.layout import Layout
 from replicate.study.model import Study
 from replicate.study.model.data import Definitions
 from replicate.study.model.fit import FitSpec
@@ -50,6 +51,16 @@ def refuse_negative_weights(spec: FitSpec, frame: Frame, negative: np.ndarray) -
     if negative.any() and (expr := spec.weights or spec.sigma):
         problem = "the weight is negative" if spec.weights else "the error is not above zero"
         raise FitError(f"{expr.where}: {problem} at {frame.name_row(int(np.argmax(negative)))}. Correct it.")
+
+
+def weightless(frame: Frame, zero: np.ndarray) -> tuple[str, ...]:
+    first = frame.name_row(int(np.argmax(zero)))
+    return (f"{zero.sum()} row(s) with a weight of zero were left out, the first at {first}.",) if zero.any() else ()
+
+
+def single_levels(layout: Layout) -> tuple[str, ...]:
+    single = [v.label for v, coding in layout.codings.items() if coding.levels and len(coding.levels.names) < 2]
+    return tuple(f"{label} has one level on the fitted rows, and so no contrast to estimate." for label in single)
 
 
 def refuse_impossible(spec: FitSpec, frame: Frame, scope: dict[str, Any], y: np.ndarray, index: np.ndarray) -> None:

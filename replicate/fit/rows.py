@@ -13,7 +13,7 @@ from replicate.data.table import Frame
 from replicate.errors import FitError, listing
 from replicate.expr import STARTED, WINDOW, evaluate_numeric
 from replicate.fit import row_checks
-from replicate.fit.design import as_column, design_of, inputs_of, response_of
+from replicate.fit.design import Design, as_column, design_of, inputs_of, response_of
 from replicate.fit.estimate import Sample
 from replicate.fit.factors import as_input, groups_of, levels_of, values_of
 from replicate.fit.problem import Problem, model_of
@@ -82,15 +82,17 @@ def select_rows(study: Study, group: str, frame: Frame, constants: Mapping[str, 
     (dropped,) = (wanted ^ usable).nonzero()
     if dropped.size:
         row_checks.refuse_spoiled(study, frame, scope, inputs, wanted & ~usable)
+    warnings: tuple[str, ...] = ()
     if weights is not None:
         row_checks.refuse_negative_weights(spec, frame, usable & (weights < 0))
+        warnings = row_checks.weightless(frame, usable & (weights == 0))
         usable &= weights > 0
     (index,) = usable.nonzero()
     if window.every > 1:
         index = sample_days(index, scope, window)
     if len(index) < max(len(spec.parameters), 1):
         raise FitError(row_checks.too_few(spec, frame, scope, wanted, len(index), dropped.size))
-    warnings = row_checks.left_out(spec, frame, scope, dropped) + row_checks.summaries_differ(spec, scope, index)
+    warnings += row_checks.left_out(spec, frame, scope, dropped) + row_checks.summaries_differ(spec, scope, index)
     if spec.summaries == "fitted":
         scope[WINDOW] = np.isin(np.arange(size), index)
         define(study.terms, scope)
@@ -98,6 +100,8 @@ def select_rows(study: Study, group: str, frame: Frame, constants: Mapping[str, 
     if spec.terms:
         row_checks.refuse_impossible(spec, frame, scope, response, index)
     rows = Rows(frame, scope, response, index, dropped, sample_of(spec, scope, response, index), warnings=warnings)
+    if isinstance(rows.sample, Design):
+        rows = replace(rows, warnings=warnings + row_checks.single_levels(rows.sample.layout))
     return rows if spec.errors.kind == "classical" else _with_arrangement(rows)
 
 

@@ -43,7 +43,7 @@ def first(problem: Problem) -> np.ndarray:
 
 
 @np.errstate(all="ignore")
-def refuse_flat(problem: Problem, start: np.ndarray, share: float) -> None:
+def _flat(problem: Problem, start: np.ndarray, share: float) -> np.ndarray:
     """A slope may vanish only because another start is zero, so the start is also tried a little to one side."""
     size, model = np.maximum(np.abs(start), 1.0), problem.model
     least = share * np.abs(problem.weigh(problem.y)).max()
@@ -51,7 +51,11 @@ def refuse_flat(problem: Problem, start: np.ndarray, share: float) -> None:
     if flat.any():
         flat &= np.abs(problem.jacobian(start + 1e-3 * size)).max(axis=1) * size < least
         flat &= ~np.isin(model.slope_slots, model.all_data_slots)  # such a slope is the same from any start
-    if flat.any():
+    return flat
+
+
+def refuse_flat(problem: Problem, start: np.ndarray, share: float) -> None:
+    if (flat := _flat(problem, start, share)).any():
         shown = listing(f"{name} = {value:g}" for name, value in zip(problem.spec.parameters, start, strict=True))
         raise FitError(
             f"{problem.spec.where}.start: the start values ({shown}) leave the model flat: on the fitted rows "
@@ -61,17 +65,19 @@ def refuse_flat(problem: Problem, start: np.ndarray, share: float) -> None:
 
 
 def from_grid(problem: Problem) -> list[Start]:
-    """Starts from which the quick solver finds one minimum count once. The others are left as they are."""
+    """Starts from which the quick solver finds one minimum count once. Of the others, those that fit best
+    as they stand go to the careful solver."""
     minima, others = dict[str, Start](), []
     with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
         for start in map(np.array, problem.spec.start_grid):
-            if np.isfinite(problem.residual(start)).all():
-                if found := quick(problem, start):
-                    minima.setdefault(f"{found.sse:.8g}", Start(found.x, 0)).count += 1
-                else:
-                    others.append((float(np.sum(problem.residual(start) ** 2)), Start(start)))
+            if not np.isfinite(sse := np.sum(problem.residual(start) ** 2)):
+                continue
+            if found := quick(problem, start):
+                minima.setdefault(f"{found.sse:.8g}", Start(found.x, 0)).count += 1
+            elif problem.model.has_corners or not _flat(problem, start, NEARLY_FLAT).any():
+                others.append((float(sse), Start(start)))
     careful = [start for _, start in sorted(others, key=lambda each: each[0])]
-    return [*minima.values(), *careful[: 3 if minima else 20]]
+    return [*minima.values(), *careful[: 2 if minima else 20]]
 
 
 def _candidates(function: str, x: np.ndarray) -> list[list[float] | None]:

@@ -36,12 +36,13 @@ def model_study(study: Study, name: str) -> Study:
     if model.sources:
         own = tuple(each for each in derived if each.name in allot(study).shared and each not in study.derived)
         fresh = replace(study, sources=model.sources, columns=(), terms=(), window=Window(), ship=(), figures=())
-        study, derived, siblings = replace(fresh, pool=None, correlations=()), own, ()
+        study, derived, siblings = replace(fresh, collapse=None, pool=None, correlations=()), own, ()
     else:
-        alike = (each.fit for each in study.models.values() if not each.sources and not each.columns)
-        siblings = () if model.columns else tuple(alike)
+        alike = (each.fit for each in study.models.values() if not (each.sources or each.columns or each.collapse))
+        siblings = () if model.columns or model.collapse else tuple(alike)
     columns = tuple({**dict(study.columns), **dict(model.columns)}.items())
-    return replace(study, fit=model.fit, models={}, siblings=siblings, columns=columns, derived=derived + model.derived)
+    study = replace(study, columns=columns, collapse=model.collapse or study.collapse, derived=derived + model.derived)
+    return replace(study, fit=model.fit, models={}, siblings=siblings)
 
 
 @lru_cache(maxsize=256)

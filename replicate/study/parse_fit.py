@@ -9,8 +9,8 @@ from replicate.errors import suggest
 from replicate.study.formula import parse_regression
 from replicate.study.model.fit import ESTIMATORS, FitSpec, Model, Prediction, Test
 from replicate.study.model.terms import Formula
-from replicate.study.names import CALENDAR_NAMES, ROW_NAMES, STATISTICS, SUFFIXES  # noqa: F401
-from replicate.study.parse_data import parse_definitions, parse_sources
+from replicate.study.names import SUFFIXES as SUFFIXES
+from replicate.study.parse_data import parse_collapse, parse_definitions, parse_sources
 from replicate.study.parse_derived import parse_derived
 from replicate.study.parse_errors import ERROR_KEYS, parse_conventions, parse_errors
 from replicate.study.parse_nonlinear import NONLINEAR_KEYS, is_self_starting, parse_nonlinear
@@ -21,7 +21,7 @@ FIT_KEYS = (
     "reml", "intervals", "interval_se", "derived_errors", "tests", "predictions", "max_evaluations",
     *ERROR_KEYS, *NONLINEAR_KEYS,
 )  # fmt: skip
-_MODEL_SECTIONS = ("data", "sources", "columns", "derived")
+_MODEL_SECTIONS = ("data", "sources", "columns", "collapse", "derived")
 
 
 def parse_main_fit(study: Entry) -> FitSpec:
@@ -46,6 +46,7 @@ def parse_models(study: Entry) -> dict[str, Model]:
             derived=parse_derived(entry["derived"]),
             sources=parse_sources(entry) if has_data else None,
             columns=parse_definitions(entry["columns"]),
+            collapse=parse_collapse(entry["collapse"]),
         )
     fits = {name: model.fit for name, model in models.items()}
     return {name: replace(model, fit=_compared(model.fit, name, study, fits)) for name, model in models.items()}
@@ -65,7 +66,7 @@ def _compared(spec: FitSpec, name: str, study: Entry, fits: Mapping[str, FitSpec
     wanted = _merged(study["fit"], study["models"][name])["tests"]
     tests = []
     for test in spec.tests:
-        other = wanted[test.name]["against"].line("")
+        other = wanted[test.name]["against"].line("") if wanted[test.name].is_mapping else ""
         if other and not test.against and other not in fits:
             wanted[test.name]["against"].fail(f"there is no such model. {suggest(other, fits)}")
         if other != name:

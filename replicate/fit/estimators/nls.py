@@ -94,6 +94,8 @@ def _best_of_grid(problem: Problem) -> tuple[Solution, dict[str, float]]:
             "answer, or give one fit.start alone to be told what goes wrong."
         )
     best = min((solution for solution, _ in found), key=lambda solution: solution.sse)
+    if problem.model.has_corners:
+        best = _search(problem, best.x, True, [])
     at_best = sum(count for solution, count in found if solution.sse <= best.sse * (1 + _SAME_MINIMUM) + 1e-300)
     return best, {"n_starts": len(problem.spec.start_grid), "n_starts_at_best": at_best}
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from replicate.expr import Expr
-from replicate.study.model.data import Definitions, Source
+from replicate.study.model.data import Collapse, Definitions, Source
 from replicate.study.model.errors import Errors
 from replicate.study.model.terms import Formula, Variable
 
@@ -168,3 +168,4 @@ class Model:
     derived: tuple[Derived, ...]
     sources: tuple[Source, ...] | None
     columns: Definitions
+    collapse: Collapse | None
