@@ -54,7 +54,7 @@ def build(name: str, args: list[Node], named: Named) -> Node:
         return spell_out(_match(name, parameters, args, keywords))
     if name[1:] == "gamma" and name[0] in "dpq" and "scale" in keywords and "rate" not in keywords:
         keywords["rate"] = call("/", number(1), keywords.pop("scale"))
-    logged = keywords.pop({"d": "log", "p": "log.p"}.get(name[0], ""), FALSE) if name[1:] in DISTRIBUTIONS else FALSE
+    logged = keywords.pop("log", FALSE) if name[0] == "d" and name[1:] in DISTRIBUTIONS else FALSE
     node = _node(name, _match(name, FUNCTIONS[name].parameters, args, keywords))
     return call("log", node) if _flag(name, "log", logged) is TRUE else node
 

@@ -32,7 +32,8 @@ def cautions(exprs: Iterable[Expr], scopes: Sequence[Scope]) -> list[str]:
     for part in doubtful_parts(exprs):
         if not all(part.required <= scope.keys() for scope in scopes):
             continue
-        column = part.part(next((arg for arg in part.node.args if arg.names), part.node.args[0]))
+        first, last = part.node.args[0], part.node.args[-1]
+        column = part.part(last if first.op == "text" and part.node.op in ("==", "!=") else first)
         values = [evaluate(column, scope) for scope in scopes]
         if part.node.op in _LOSING:
             found += _lost(part, values, [evaluate(part, scope) for scope in scopes])

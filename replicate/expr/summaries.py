@@ -112,7 +112,7 @@ def panel_lag(values: Any, steps: Any, by: Keys, time: Any) -> Any:
     own, sought = np.split(group_codes((np.tile(np.where(units < 0, np.nan, units), 2), times), 2 * size), 2)
     rows = np.flatnonzero(own >= 0)
     if (again := rows[pd.Index(own[rows]).duplicated()]).size:
-        key = [quote(np.broadcast_to(as_text(each), size)[again[0]]) for each in (*(by or ()), time)]
+        key = [quote(str(np.broadcast_to(as_text(each), size)[again[0]])) for each in (*(by or ()), time)]
         raise ValueError(f"finds two rows for {' and '.join(key)}, but `by` and `time` must tell all rows apart")
     row_of = np.full(2 * size + 1, -1)
     row_of[own[rows]] = rows

@@ -6,8 +6,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from replicate.columns import Coded
 from replicate.errors import StudyError
 from replicate.expr import STARTED, WINDOW, evaluate, parse
+from replicate.expr.cautions import cautions
+from replicate.expr.demands import demands
 from replicate.expr.functions import FUNCTIONS
 
 
@@ -70,13 +73,20 @@ def test_what_is_refused(text, message):
         value(text, x=1)
 
 
+def _written(op, args, keyword):
+    if not op[0].isalpha():
+        return f"({f' {op} '.join(args)})"
+    return f"{op}({', '.join([*args[:-1], f'{keyword} = {args[-1]}' if keyword else args[-1]])})"
+
+
 TOKENS = st.sampled_from([*FUNCTIONS, *"xy02(),~=c`", "date", "1e308", "NA", "to", "'a'", '"2021-01-03"'])
 TREES = st.recursive(
-    st.sampled_from(["x", "date", "0", "2", "-1", "1e308", "NA", "Inf", "'a'"]),
+    st.sampled_from([*"xgf02", "date", "-1", "0.5", "1e308", "NA", "Inf", "'a'", "TRUE", "c(0, 1)", "c('a', NA)"]),
     lambda inner: st.builds(
-        lambda op, args: f"{op}({', '.join(args)})" if op[0].isalpha() else f"({f' {op} '.join(args)})",
-        st.sampled_from(sorted(FUNCTIONS)),
+        _written,
+        st.sampled_from([*sorted(FUNCTIONS), *["scale", "se", "all", "n", "cut", "recode", "factor", "lag"] * 4]),
         st.lists(inner, min_size=1, max_size=3),
+        st.sampled_from(["", "", "", "by", "where", "time", "labels", "'a'", "2", ".default"]),
     ),
     max_leaves=8,
 )
@@ -86,5 +96,8 @@ TREES = st.recursive(
 def test_any_text_gives_a_value_or_a_study_error(text):
     mask = np.arange(5) > 0
     scope = {"x": np.array([1, np.nan, -2, 0, 5]), "date": np.arange(5.0), WINDOW: mask, STARTED: mask}
+    scope |= {"g": np.array(["a", "", "2", "a", "b"], object), "f": Coded([1, 2, np.nan, 1, 3], {1: "a", 2: "b"}, True)}
     with suppress(StudyError):
+        demands(parse(text))
+        cautions([parse(text)], [scope])
         assert np.shape(evaluate(parse(text), scope)) in ((), (5,))
