@@ -1,13 +1,16 @@
-"""Errors that follow an AR(1) process in time: their correlation, draws like them, and GLS."""
+"""Errors that follow an AR(1) process in time: their correlation, and GLS."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from scipy.linalg import solve_banded
+from scipy.special import chdtri
 
 _GRID = np.linspace(-3.5, 3.5, 141)  # of atanh(correlation), which reaches 0.998
 _RANK = 1e-9
+_PLAINLY = 0.001
+_MOST_LAGS = 21
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,12 +41,54 @@ class Timeline:
         signs = np.sign(correlation) ** np.rint(self._steps)
         return np.asarray(np.clip(signs * abs(correlation) ** self._steps, -1 + 1e-9, 1 - 1e-9))
 
-    def draw(self, correlation: float, draws: int, random: np.random.Generator) -> np.ndarray:
-        """Stationary normal errors of variance 1, a line a draw and a column a row."""
-        links, shocks = self.links(correlation), random.normal(size=(draws, len(self.counts)))
-        shocks[:, 1:] *= np.sqrt(1 - links**2)
-        series = solve_banded((1, 0), np.array([np.ones(len(self.counts)), np.append(-links, 0)]), shocks.T).T
-        return np.repeat(series, self.counts, axis=1)
+    def shocks(self, correlation: float, series: np.ndarray) -> np.ndarray:
+        """What is new at each distinct time after the first, on the scale of the series itself."""
+        links = self.links(correlation)
+        return np.asarray((series[1:] - links * series[:-1]) / np.sqrt(1 - links**2))
+
+    def series(self, correlation: float, shocks: np.ndarray) -> np.ndarray:
+        """For each line of shocks, one for every distinct time, the stationary series that they make."""
+        links = self.links(correlation)
+        bands = np.array([np.ones(len(self.counts)), np.append(-links, 0)])
+        return np.asarray(solve_banded((1, 0), bands, (shocks * np.append(1, np.sqrt(1 - links**2))).T).T)
+
+
+@dataclass(frozen=True, eq=False)
+class Process:
+    """AR(1) errors that could have left these residuals."""
+
+    timeline: Timeline
+    residual: np.ndarray
+    correlation: float
+    spread: float
+
+    @cached_property
+    def _shocks(self) -> np.ndarray:
+        return self.timeline.shocks(self.correlation, self.timeline.means(self.residual))
+
+    def varies_in_size(self, fitted: np.ndarray) -> bool:
+        """Whether the shocks' sizes plainly follow time, the fitted value, or the square of either."""
+        lines = np.array([np.arange(len(self._shocks)), self.timeline.means(fitted)[1:]])
+        lines = (lines - lines.mean(axis=1, keepdims=True)) / (np.ptp(lines, axis=1, keepdims=True) + 1e-300)
+        terms = np.vstack([np.ones(len(self._shocks)), lines, lines**2]).T
+        sizes = np.abs(self._shocks) - np.abs(self._shocks).mean()
+        explained = terms @ np.linalg.lstsq(terms, sizes)[0]
+        return bool(len(sizes) * (explained @ explained) > chdtri(4, _PLAINLY) * (sizes @ sizes))
+
+    def draw(self, draws: int, random: np.random.Generator, own_shocks: bool = False) -> np.ndarray:
+        """A line a draw. Shocks are normal, or else the residuals' own with random signs.
+
+        Rows that share a time keep their differences from its mean, with one random sign.
+        """
+        timeline = self.timeline
+        shocks, flips = random.normal(size=(2, draws, len(timeline.counts)))
+        if own_shocks:
+            shocks[:, 1:] = np.sign(shocks[:, 1:]) * self._shocks / np.sqrt(np.mean(self._shocks**2))
+        at = np.repeat(np.arange(len(timeline.counts)), timeline.counts)
+        apart = self.residual - timeline.means(self.residual)[at]
+        return np.asarray(
+            self.spread * timeline.series(self.correlation, shocks)[:, at] + np.sign(flips)[:, at] * apart
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +99,7 @@ class Gls:
     error: np.ndarray
     correlation: np.ndarray
     spread: np.ndarray
+    df: int
 
 
 def averaged_gls(timeline: Timeline, design: np.ndarray, residuals: np.ndarray) -> Gls | None:
@@ -63,7 +109,7 @@ def averaged_gls(timeline: Timeline, design: np.ndarray, residuals: np.ndarray) 
     Rows that share a time are averaged first, and a parameter that the averages cannot fix gets NaN.
     Returns None if there are too few times.
     """
-    basis, back = _orthonormal(timeline.means(design.T).T, np.linalg.norm(design, axis=0))
+    basis, back = _orthonormal(timeline.means(design.T).T, np.linalg.norm(design, axis=0) + 1e-300)
     series, df = timeline.means(residuals), len(basis) - basis.shape[1]
     if df < 3:
         return None
@@ -91,7 +137,8 @@ def averaged_gls(timeline: Timeline, design: np.ndarray, residuals: np.ndarray) 
     shift = np.sum(weights * shifts, axis=0)
     error = np.sqrt(np.sum(weights * (within + (shifts - shift) ** 2), axis=0))
     best = likelihood.argmax(axis=0)
-    return Gls(shift, error, np.tanh(_peak(likelihood, best)), np.sqrt(np.array(variances)[best, np.arange(len(best))]))
+    spread = np.sqrt(np.array(variances)[best, np.arange(len(best))])
+    return Gls(shift, error, np.tanh(_peak(likelihood, best)), spread, df)
 
 
 def _orthonormal(design: np.ndarray, scale: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -115,3 +162,27 @@ def _peak(likelihood: np.ndarray, best: np.ndarray) -> np.ndarray:
     left, centre, right = (likelihood[middle + side, np.arange(len(best))] for side in (-1, 0, 1))
     offset = (right - left) / np.maximum(2 * (2 * centre - left - right), 1e-300)
     return np.asarray(_GRID[middle] + np.clip(offset, -1, 1) * (_GRID[1] - _GRID[0]))
+
+
+def durbin_watson(residual: np.ndarray) -> float:
+    return float(np.sum(np.diff(residual) ** 2) / (residual @ residual))
+
+
+def autocorrelation(residual: np.ndarray, lag: int = 1) -> float:
+    """Pearson's r between each residual and the one `lag` rows before; zero where that is undefined."""
+    later, earlier = (part - part.mean() for part in (residual[lag:], residual[:-lag]))
+    scale = np.linalg.norm(later) * np.linalg.norm(earlier)
+    return float(np.clip(later @ earlier / scale, -1, 1)) if scale else 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Correlogram:
+    """The autocorrelations of `size` residuals, from a lag of one row."""
+
+    correlations: np.ndarray
+    size: int
+
+
+def correlogram(residual: np.ndarray) -> Correlogram:
+    lags = range(1, min(_MOST_LAGS, len(residual) // 2) + 1)
+    return Correlogram(np.array([autocorrelation(residual, lag) for lag in lags]), len(residual))

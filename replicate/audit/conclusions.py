@@ -36,7 +36,7 @@ def names_used(conclusions: Iterable[Conclusion]) -> set[str]:
 
 
 def _prefixes(names: Iterable[str]) -> set[str]:
-    return {name.partition(".")[0] for name in names if "." in name}
+    return {name.removeprefix("coef(").partition(".")[0] for name in names if "." in name}
 
 
 def prefixes_used(study: Study) -> set[str]:
@@ -53,7 +53,7 @@ def weigh(
 ) -> Finding:
     """`sweeps` were run, and `unavailable` sweeps and variants were not. If `lenient`, no absent name is a mistake."""
     names = names_used([conclusion])
-    absent = [name for name in names - scope.keys() if lenient or name.partition(".")[0] in unavailable]
+    absent = [name for name in names - scope.keys() - {"pi"} if lenient or _prefixes([name]) & set(unavailable)]
     scope = {**scope, **dict.fromkeys(absent)}
     outcome = _outcome(conclusion, scope)
     if outcome == UNTESTED:

@@ -12,7 +12,9 @@ from replicate.claims.printed import Printed
 from replicate.claims.verdicts import by_quantity, quantity, read_printed
 from replicate.errors import StudyError, quote, suggest
 from replicate.expr import Expr, evaluate_number, parse
+from replicate.fit.summary import RATIOS
 from replicate.study.model import Study
+from replicate.study.model.fit import Derived, FitSpec
 
 Range = tuple[float, float]
 _MOST_NAMES = 10
@@ -60,23 +62,50 @@ def check_printed(study: Study) -> tuple[Check, ...]:
 
 def _implied(name: str, study: Study, best: Mapping[str, Printed]) -> Iterator[tuple[str, Range]]:
     """What a coefficient table's own arithmetic says that this quantity must be."""
+    model = name.partition(".")[0]
+    fit = study.models[model].fit if model in study.models else study.fit
     base, _, suffix = name.rpartition("_")
-    times = study.fit.interval_se
+    has_ratios = fit.estimator in RATIOS
+    if not base or "`" in name or (has_ratios and base.endswith("_ratio")):  # a ratio's limits are not symmetric
+        return
     rules = {"t": "`{0}` / `{0}_se`"}
-    if times and not any(each.name == base and (each.lower or each.upper) for each in study.derived):
+    if has_ratios and not any(name.endswith(each.name) for each in _derived(study)):
+        rules["ratio"] = "exp(`{0}`)"
+    if (times := fit.interval_se) and not fit.profile_intervals and not _has_own_limits(base, study):
         rules |= {"lower": f"`{{0}}` - {times:g} * `{{0}}_se`", "upper": f"`{{0}}` + {times:g} * `{{0}}_se`"}
-    if suffix in rules and {base, f"{base}_se"} <= best.keys() and "`" not in base:
-        rule = parse(rules[suffix].format(base))
+    if suffix in rules and (rule := parse(rules[suffix].format(base))).names <= best.keys():
         yield f"{name} = {rule.text.replace('`', '')}", _range(rule, best)
-    df = next((each for key, each in best.items() if key.endswith("resid_df") and name.startswith(key[:-8])), None)
-    if suffix == "p" and df and f"{base}_t" in best:
-        low, high = sorted(2 * float(stdtr(float(df.value), -abs(t))) for t in best[f"{base}_t"].range)
-        yield f"{name} follows from {base}_t and the degrees of freedom", (low, high)
+    if suffix == "p" and f"{base}_t" in best and (df := _degrees(name, fit, best)):
+        ends = best[f"{base}_t"].range
+        sizes = [*map(abs, ends), *([0.0] if ends[0] < 0 < ends[1] else [])]
+        found = [2 * float(stdtr(df, -size)) for size in sizes]
+        source = "the normal distribution" if math.isinf(df) else "the degrees of freedom"
+        yield f"{name} follows from {base}_t and {source}", (min(found), max(found))
+
+
+def _derived(study: Study) -> list[Derived]:
+    return [*study.derived, *(each for model in study.models.values() for each in model.derived)]
+
+
+def _has_own_limits(base: str, study: Study) -> bool:
+    limited = [each.name for each in _derived(study) if each.lower or each.upper]
+    return any(f".{base}".endswith((f".{name}", f"_{name}")) for name in limited)
+
+
+def _degrees(name: str, fit: FitSpec, best: Mapping[str, Printed]) -> float | None:
+    """Of the t distribution behind a p value: infinite for z, and None if the paper does not print them."""
+    if fit.errors.distribution == "z":
+        return math.inf
+    by_clusters = bool(fit.errors.cluster) and fit.errors.small_sample.cluster_df == "clusters"
+    ending = "n_clusters" if by_clusters else "resid_df"
+    owners = [key.removesuffix(ending) for key in best if key.endswith(ending)]
+    owners = [each for each in owners if name.startswith(each) and (fit.by or not each.endswith("_"))]
+    return float(best[max(owners, key=len) + ending].value) - by_clusters if owners else None
 
 
 def _range(expr: Expr, best: Mapping[str, Printed]) -> Range:
     """From the corners of the rounding box, over which such a small change is monotonic."""
-    names = sorted(expr.names)
+    names = sorted(expr.required | (expr.names & best.keys()))
     for name in names:
         if name not in best:
             raise StudyError(f"{expr.where}: {quote(name)} is not a published number. {suggest(name, best)}")

@@ -1,50 +1,100 @@
-"""How often each kind of interval holds the truth, in data simulated from the fit."""
+"""How often each kind of interval holds the truth, in data whose truth is the fit."""
 
-import math
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
-from scipy.linalg import solve_banded
 
-from replicate.audit import intervals
+from replicate.audit import bootstrap, intervals, profile, refits
+from replicate.audit.autoregression import Gls, Process
+from replicate.audit.effort import Effort, batches
+from replicate.audit.subject import Subject
 from replicate.errors import FitError
-from replicate.fit.solve import solve
-from replicate.fit.summary import Fit
+from replicate.fit.covariance import comparable
 
-METHODS = {"ordinary": "ordinary", "hac": "Newey-West", "boot": "block bootstrap", "profile": "profile"}
 _INNER_DRAWS = 200
-_INNER_CELLS = 2_000_000
+
+Errors = Callable[[int, np.random.Generator], np.ndarray]
 
 
-def autoregressive(size: int, correlation: float, spread: float, random: np.random.Generator) -> np.ndarray:
-    """Stationary normal AR(1) errors."""
-    shocks = random.normal(0, spread, size)
-    shocks[1:] *= math.sqrt(1 - correlation**2)
-    return solve_banded((1, 0), np.array([np.ones(size), np.full(size, -correlation)]), shocks)
+@dataclass(frozen=True, eq=False)
+class Coverage:
+    """For each method, the share of the `count` data sets in which each coefficient's interval covers."""
+
+    shares: dict[str, np.ndarray]
+    count: int
 
 
-def simulate_coverage(
-    fit: Fit, correlation: float, lags: int, block: int, replicates: int, random: np.random.Generator
-) -> dict[str, np.ndarray]:
-    """For each method, the share of simulations in which each parameter's interval covers its fitted value.
+def price(subject: Subject, effort: Effort) -> float:
+    """Of one simulated data set and all its intervals."""
+    fits = 1.5 + len(subject.x) * profile.applies(subject)
+    return fits * effort.refit + _INNER_DRAWS * effort.draw * subject.is_least_squares
 
-    The bootstrap inside each simulation is linearised; refitting it would square the cost.
+
+def simulate(
+    subject: Subject, methods: Sequence[str], gls: Gls | None, count: int, random: np.random.Generator
+) -> Coverage:
+    """Least squares gets new errors like its own. For other estimators the rows stand in for their population.
+
+    A series whose shocks plainly vary in size is simulated both with and without that, and the lower share is given.
     """
-    truth, size, df = fit.solution.x, len(fit.solution.residual), fit.values["resid_df"]
-    held = [intervals.holding(fit, index) for index in range(len(truth))]
-    draws = max(20, min(_INNER_DRAWS, _INNER_CELLS // size))
-    covered: dict[str, list[np.ndarray]] = {method: [] for method in METHODS}
-    for _ in range(replicates):
-        problem = intervals.with_errors(fit, autoregressive(size, correlation, fit.values["resid_se"], random))
+    if subject.fit.spec.errors.kind == "bootstrap" or len(subject.fit.rows.clusters) > 1:
+        methods = [method for method in methods if method != "ordinary"]
+    if not subject.is_least_squares:
+        return _simulate(subject, [method for method in methods if method != "boot"], None, count, random)
+    if gls is None or subject.timeline is None:
+        return _simulate(subject, methods, partial(bootstrap.redrawn_errors, subject), count, random)
+    process = Process(subject.timeline, subject.residual, float(gls.correlation[0]), float(gls.spread[0]))
+    even = _simulate(subject, methods, process.draw, count, random)
+    if not process.varies_in_size(subject.estimate.fitted):
+        return even
+    uneven = _simulate(subject, methods, partial(process.draw, own_shocks=True), count, random)
+    return Coverage({m: np.fmin(each, uneven.shares.get(m, each)) for m, each in even.shares.items()}, even.count)
+
+
+def _simulate(
+    subject: Subject, methods: Sequence[str], errors: Errors | None, count: int, random: np.random.Generator
+) -> Coverage:
+    hits: dict[str, list[np.ndarray]] = {method: [] for method in methods}
+    fitted = 0
+    for draws in batches(count, len(subject.places) * len(subject.x)):
+        twins = list(
+            refits.on_errors(subject, errors(draws, random)) if errors else refits.on_resamples(subject, draws, random)
+        )
+        fitted += len(twins)
+        for method in methods if twins else ():
+            hits[method] += _hits(method, subject, twins, random)
+    with np.errstate(invalid="ignore"):
+        shares = {m: np.nansum(each, axis=0) / np.isfinite(each).sum(axis=0) for m, each in hits.items() if each}
+    return Coverage(shares, fitted)
+
+
+def _hits(method: str, subject: Subject, twins: list[Subject], random: np.random.Generator) -> list[np.ndarray]:
+    truth = subject.x
+    if method == "profile":
+        return list(profile.covers(subject, twins))
+    if method == "gls":
+        gls = intervals.gls_of(subject, np.array([twin.residual for twin in twins]))
+        assert gls is not None
+        return list(intervals.gls_interval(subject, np.array([twin.x for twin in twins]), gls).covers(truth))
+    if method == "boot":  # linearised, for to refit it would square the cost
+        return [bootstrap.percentiles(bootstrap.linearised(twin, _INNER_DRAWS, random)).covers(truth) for twin in twins]
+    found = []
+    for twin in twins:
         with suppress(FitError):
-            found = solve(problem, truth)
-            assert found.inverse is not None
-            miss = np.abs(found.x - truth) / fit.multiplier
-            errors = (found.residual.mean() - found.residual)[intervals.block_rows(size, block, draws, random)]
-            low, high = np.quantile(found.x + errors @ intervals.influence(problem, found).T, intervals.TAILS, axis=0)
-            sums = np.array([least(value, problem.y) for least, value in zip(held, truth, strict=True)])
-            covered["ordinary"].append(miss <= np.sqrt(found.inverse.diagonal() * found.sse / df))
-            covered["hac"].append(miss <= intervals.newey_west(problem, found, lags))
-            covered["boot"].append((low <= truth) & (truth <= high))
-            covered["profile"].append(sums <= intervals.profile_limit(found.sse, df))
-    return {method: np.mean(each, axis=0) if each else np.full(len(truth), np.nan) for method, each in covered.items()}
+            found.append(_aligned_hits(subject, twin, intervals.FORMULAS[method](twin)))
+    return found
+
+
+def _aligned_hits(subject: Subject, twin: Subject, interval: intervals.Interval) -> np.ndarray:
+    """A resample may lack some of the coefficients."""
+    names = subject.estimate.names
+    if twin.estimate.names == names:
+        return interval.covers(subject.x)
+    truth = dict(zip(names, subject.x, strict=True))
+    hits = interval.covers(np.array([truth.get(name, np.nan) for name in twin.estimate.names]))
+    by_name = dict(zip(twin.estimate.names, hits, strict=True))
+    same = comparable(subject.sample, subject.estimate, twin.estimate)
+    return np.asarray(np.array([by_name.get(name, np.nan) for name in names]) + 0 * same)

@@ -1,121 +1,124 @@
-"""Other standard errors and intervals for a fit's parameters. Rows are taken in date order, or else the file's."""
+"""Intervals that follow from a formula: the study's own, and those that suit the rows' dependence."""
 
-import math
 from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import brentq
-from scipy.special import fdtri
+from scipy.special import stdtrit
 
-from replicate.errors import FitError
-from replicate.expr.series import correlation
-from replicate.fit.problem import Problem, model_of
-from replicate.fit.solve import Solution, solve
-from replicate.fit.summary import Fit
+from replicate.audit.autoregression import Gls, averaged_gls
+from replicate.audit.subject import Subject, repeats
+from replicate.fit.covariance import covariance
+from replicate.study.model.errors import Errors
+from replicate.study.model.terms import term_label
 
 LEVEL = 0.95
 TAILS = ((1 - LEVEL) / 2, (1 + LEVEL) / 2)
 
 
-def durbin_watson(residual: np.ndarray) -> float:
-    return float(np.sum(np.diff(residual) ** 2) / (residual @ residual))
+@dataclass(frozen=True, eq=False)
+class Interval:
+    """An entry for each coefficient."""
+
+    low: np.ndarray
+    high: np.ndarray
+    error: np.ndarray | None = None
+
+    def covers(self, truth: np.ndarray) -> np.ndarray:
+        """1 or 0, or NaN where there is no interval."""
+        return np.where(np.isnan(self.low + self.high + truth), np.nan, (self.low <= truth) & (truth <= self.high))
+
+    def values(self, names: tuple[str, ...], method: str) -> dict[str, float]:
+        columns = {"se": self.error, "lower": self.low, "upper": self.high}
+        return {
+            f"{name}_{side}_{method}": float(column[at])
+            for at, name in enumerate(names)
+            for side, column in columns.items()
+            if column is not None
+        }
 
 
-def autocorrelation(residual: np.ndarray, lag: int = 1) -> float:
-    """Pearson's r between each residual and the one `lag` rows before; zero where that is undefined."""
-    with np.errstate(all="ignore"):
-        return float(np.clip(np.nan_to_num(correlation(residual[lag:], residual[:-lag], 1)), -1, 1))
+def _wald(subject: Subject, errors: Errors, clusters: list[np.ndarray], time: np.ndarray | None = None) -> Interval:
+    x, found = subject.x, covariance(subject.sample, subject.estimate, errors, clusters, time)
+    with np.errstate(invalid="ignore"):
+        error = np.sqrt(found.matrix.diagonal()) + 0 * x
+    half = (subject.fit.spec.interval_se or float(stdtrit(found.df, TAILS[1]))) * error
+    return Interval(x - half, x + half, error)
 
 
-def influence(problem: Problem, solution: Solution) -> np.ndarray:
-    """To first order, the estimates move by this matrix times a change in the weighted response."""
-    assert solution.inverse is not None
-    with np.errstate(all="ignore"):
-        return solution.inverse @ problem.jacobian(solution.x)
+def _errors(subject: Subject, kind: str) -> Errors:
+    return Errors(kind=kind, distribution=subject.fit.spec.errors.distribution)
 
 
-def newey_west(problem: Problem, solution: Solution, lags: int) -> np.ndarray:
-    """Standard errors with Bartlett weights, and no small-sample correction."""
-    scores = influence(problem, solution) * solution.residual
-    variance = np.sum(scores**2, axis=1)
-    for lag in range(1, min(lags + 1, scores.shape[1])):
-        variance += 2 * (1 - lag / (lags + 1)) * np.sum(scores[:, lag:] * scores[:, :-lag], axis=1)
-    return np.sqrt(np.maximum(variance, 0))
+def own(subject: Subject) -> Interval:
+    """With the errors that the study chose."""
+    rows, places = subject.fit.rows, subject.places
+    clusters = [codes[places] + len(codes) * repeats(places) for codes in rows.clusters]
+    return _wald(subject, subject.fit.spec.errors, clusters, None if rows.time is None else rows.time[places])
 
 
-def block_rows(size: int, block: int, draws: int, random: np.random.Generator) -> np.ndarray:
-    """Row numbers for a circular block bootstrap, one line a draw."""
-    starts = random.integers(size, size=(draws, -(-size // block), 1))
-    return (starts + np.arange(block)).reshape(draws, -1)[:, :size] % size
+def hac_lags(subject: Subject) -> int:
+    """By default, Newey and West's rule of thumb."""
+    return int(4 * (len(subject.places) / 100) ** (2 / 9)) if subject.spec.hac_lags is None else subject.spec.hac_lags
 
 
-def with_errors(fit: Fit, errors: np.ndarray) -> Problem:
-    """The same problem, with a response made of the fitted values and these errors, on the weighted scale."""
-    problem = fit.rows.problem
-    change = fit.solution.residual + errors
-    return problem.with_response(
-        problem.y + (change if problem.root_weights is None else change / problem.root_weights)
-    )
+def hac(subject: Subject) -> Interval:
+    return _wald(subject, replace(_errors(subject, "newey_west"), lags=hac_lags(subject)), [])
 
 
-def block_bootstrap(fit: Fit, block: int, replicates: int, random: np.random.Generator) -> np.ndarray:
-    """Estimates refitted on blocks of resampled residuals, one line a replicate that could be fitted."""
-    errors, estimates = fit.solution.residual.mean() - fit.solution.residual, []
-    for _ in range(replicates):
-        with suppress(FitError):
-            estimates.append(
-                solve(with_errors(fit, errors[block_rows(len(errors), block, 1, random)[0]]), fit.solution.x).x
-            )
-    return np.array(estimates).reshape(-1, len(fit.solution.x))
+def hc0(subject: Subject) -> Interval:
+    return _wald(subject, _errors(subject, "HC0"), [])
 
 
-def holding(fit: Fit, index: int) -> Callable[[float, np.ndarray], float]:
-    """A function giving the least sum of squares for a response, with one parameter held at a value."""
-    spec, rows = fit.spec, fit.rows
-    fields = {name: getattr(spec, name) for name in ("parameters", "start", "lower", "upper")}
-    model = model_of(replace(spec, **{name: each[:index] + each[index + 1 :] for name, each in fields.items()}))
-    start = np.delete(fit.solution.x, index)
-
-    def least(value: float, y: np.ndarray) -> float:
-        slots = model.restrict(model.bind(rows.scope | {spec.parameters[index]: np.float64(value)}), rows.index)
-        problem = Problem(model, slots, y, rows.problem.root_weights)
-        with np.errstate(all="ignore"), suppress(FitError):
-            return solve(problem, start).sse if start.size else float(np.sum(problem.residual(start) ** 2))
-        return math.nan
-
-    return least
+def hc3(subject: Subject) -> Interval:
+    return _wald(subject, _errors(subject, "HC3"), [])
 
 
-def profile_limit(sse: float, df: float) -> float:
-    """The sum of squares at the ends of a profile interval, by the F test that R's confint uses."""
-    return sse * (1 + float(fdtri(1, df, LEVEL)) / df)
+def cluster(subject: Subject) -> Interval:
+    """With t on one degree of freedom fewer than there are clusters."""
+    small = replace(subject.fit.spec.errors.small_sample, clusters=True, cluster_df="clusters")
+    return _wald(subject, Errors(kind="cluster", cluster=(subject.cluster,), small_sample=small), [subject.units])
 
 
-def profile_interval(fit: Fit, index: int) -> tuple[float, float]:
-    """An end is the bound if that comes first, and NaN if the sum of squares never rises enough."""
-    least, limit = holding(fit, index), profile_limit(fit.solution.sse, fit.values["resid_df"])
-    estimate, error = float(fit.solution.x[index]), math.sqrt(fit.covariance[index, index])
+FORMULAS: dict[str, Callable[[Subject], Interval]] = {
+    "ordinary": own,
+    "hac": hac,
+    "hc0": hc0,
+    "hc3": hc3,
+    "cluster": cluster,
+}
 
-    def excess(value: float) -> float:
-        return least(value, fit.rows.problem.y) - limit
 
-    def end(direction: int, bound: float) -> float:
-        inside, step = estimate, error
-        for _ in range(40):
-            trial = inside + direction * min(step, abs(bound - inside))
-            found = excess(trial)
-            if found > 0:
-                with suppress(ValueError):
-                    return float(brentq(excess, inside, trial, xtol=1e-9 * error))
-                break
-            if math.isnan(found):
-                step /= 4
-            elif step >= abs(bound - inside):
-                return bound
-            else:
-                inside, step = trial, step * 1.5
-        return math.nan
+def robust_method(subject: Subject) -> str:
+    """The sandwich that suits the rows."""
+    if subject.kind == "rows":
+        return "hc3" if subject.estimate.leverage else "hc0"
+    return "hac" if subject.kind == "series" else "cluster"
 
-    return end(-1, fit.spec.lower[index]), end(1, fit.spec.upper[index])
+
+def label(subject: Subject, method: str) -> str:
+    if method == "ordinary":
+        return "ordinary" if subject.fit.spec.errors.kind == "classical" else "the study's"
+    if method == "boot":
+        kind = "block " if subject.kind == "series" else "wild " * subject.is_least_squares
+        return f"{kind}{'cluster ' * (subject.kind == 'clusters')}bootstrap"
+    if method == "cluster":
+        return f"clustered by {term_label(subject.cluster)}"
+    return {"hac": "Newey-West", "profile": "profile"}.get(method, method.upper())
+
+
+def gls_of(subject: Subject, residuals: np.ndarray | None = None) -> Gls | None:
+    """Linearised at the subject's estimates; for its own weighted residuals, or for these lines of others."""
+    if subject.timeline is None or subject.estimate.design is None or not subject.is_least_squares:
+        return None
+    lines = subject.residual[None] if residuals is None else residuals
+    return averaged_gls(subject.timeline, subject.estimate.design(), lines)
+
+
+def gls_interval(subject: Subject, x: np.ndarray, gls: Gls) -> Interval:
+    """A line for each line of estimates, cut at the parameters' bounds."""
+    spec = subject.fit.spec
+    half = (spec.interval_se or float(stdtrit(gls.df, TAILS[1]))) * gls.error
+    ends = np.array([x + gls.shift - half, x + gls.shift + half])
+    low, high = np.clip(ends, spec.lower, spec.upper) if spec.parameters else ends
+    return Interval(low, high, gls.error)

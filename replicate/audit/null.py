@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from replicate.audit.effort import batches
 from replicate.audit.null_refits import Columns, Points, scaled_points
+from replicate.audit.subject import fitted_times
 from replicate.result import Computation, GroupFit
 from replicate.study.model import Study
-
-_CELLS = 500_000  # of one batch of one column
+from replicate.study.model.fit import FitSpec
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,10 +58,10 @@ def surrogates(time: np.ndarray, values: np.ndarray, draws: int, random: np.rand
 def pooled_null(computation: Computation, replicates: int, random: np.random.Generator) -> Null:
     """Every column that the fit reads is drawn independently; then each group is refitted, rescaled and pooled."""
     assert computation.pooled is not None
-    batch = max(1, _CELLS // sum(len(found.fit.rows.index) for found in computation.groups.values()))
     r_squared, incomplete = [], []
-    for done in range(0, replicates, batch):
-        draws, points = min(batch, replicates - done), {}
+    cells = sum(found.fit.rows.index.size * found.fit.x.size for found in computation.groups.values())
+    for draws in batches(replicates, cells):
+        points = {}
         for group, found in computation.groups.items():
             drawn = _draw(computation.study, found, draws, random)
             points[group] = scaled_points(computation, group, drawn, draws)
@@ -74,14 +75,22 @@ def _draw(study: Study, found: GroupFit, draws: int, random: np.random.Generator
     """On the fitted rows only."""
     rows = found.fit.rows
     columns, index = rows.frame.columns, rows.index
-    time = columns["date"][index] if "date" in columns else index.astype(float)
+    time = fitted_times(study.audit, rows)
+    time = index.astype(float) if time is None else time
     order = np.argsort(time, kind="stable")
     read = {name for expr in (study.fit.response, study.fit.model, *dict(study.terms).values()) for name in expr.names}
-    numeric = [
-        name for name in sorted(read - {"date"}) if np.ndim(columns.get(name, 0)) and columns[name].dtype == float
-    ]
+    read -= {"date", *_categories(study.fit)}
+    numeric = [name for name in sorted(read) if np.ndim(columns.get(name, 0)) and columns[name].dtype == float]
+    numeric = [name for name in numeric if not getattr(columns[name], "is_factor", False)]
     back = np.argsort(order)
     return {name: surrogates(time[order], columns[name][index[order]], draws, random)[:, back] for name in numeric}
+
+
+def _categories(spec: FitSpec) -> set[str]:
+    """The columns behind factors and groupings, which stay as they are."""
+    slopes = {variable for term in spec.terms.regressors.terms for variable in term} if spec.terms else set()
+    kept = [each for each in spec.variables if each not in slopes or each.kind in ("factor", "labels")]
+    return {name for variable in kept for name in variable.expr.names}
 
 
 def _r_squared(points: Mapping[str, Points], pooled: Mapping[str, np.ndarray]) -> np.ndarray:

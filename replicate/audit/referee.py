@@ -1,139 +1,183 @@
 """The whole audit of one result."""
 
 import math
-import zlib
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from replicate.audit import sentences
-from replicate.audit.conclusions import Finding, prefixes_used, weigh
+from replicate.audit import folds, holdout, sentences, tables
+from replicate.audit.autoregression import Correlogram, correlogram
+from replicate.audit.conclusions import Finding, names_used, prefixes_used, weigh
 from replicate.audit.consistency import Check, check_printed
-from replicate.audit.curve import Curve
-from replicate.audit.holdout import Forecast, forecast
+from replicate.audit.contest import contest
+from replicate.audit.effort import effort_of
+from replicate.audit.influence import leave_one_out
 from replicate.audit.null import pooled_null
 from replicate.audit.outside import measure
-from replicate.audit.robustness import examine_errors
+from replicate.audit.robustness import by_formula, examine
+from replicate.audit.subject import Subject, random_for, subjects_of
+from replicate.audit.tables import Table
+from replicate.audit.variants import Variants
 from replicate.errors import FitError, MissingDataError, listing
 from replicate.expr import evaluate_number
-from replicate.result import Computation, Result, Values, prefix
-from replicate.runner import Workspace, compute, nullable, result_scope
+from replicate.naming import nullable, result_scope
+from replicate.result import Result, Values
+from replicate.runner import Workspace
 from replicate.study.template import Template
-
-_HOLDOUT = ("holdout_n", "holdout_rmse", "holdout_bias", "holdout_naive_rmse")
+from replicate.sweep.curve import Curve
 
 
 @dataclass(eq=False)
 class Audit:
-    """`values` are in addition to the result's. A check that could not be made says why under `warnings`."""
+    """`values` are in addition to the result's. A check that failed says why under `warnings`.
+
+    `intervals` gives the ends of each coefficient's by the method's label. The other mappings are by model and group.
+    """
 
     checks: tuple[Check, ...]
     values: Values = field(default_factory=dict)
     sentences: list[str] = field(default_factory=list)
+    tables: list[Table] = field(default_factory=list)
     conclusions: list[Finding] = field(default_factory=list)
-    forecasts: dict[str, Forecast] = field(default_factory=dict)
+    intervals: dict[str, dict[str, tuple[float, float]]] = field(default_factory=dict)
+    correlograms: dict[str, Correlogram] = field(default_factory=dict)
+    forecasts: dict[str, holdout.Forecast] = field(default_factory=dict)
     null: np.ndarray | None = None
     warnings: list[str] = field(default_factory=list)
 
-    def add(self, values: Mapping[str, float], group: str = "") -> None:
-        self.values |= nullable({prefix(group) + name: value for name, value in values.items()})
+    def add(self, values: Mapping[str, float], before: str = "") -> None:
+        self.values |= nullable({before + name: value for name, value in values.items()})
 
 
 def audit(template: Template, result: Result, workspace: Workspace, curves: Mapping[str, Curve]) -> Audit:
     """`curves` are the sweeps that have been run; the conclusions may name their values."""
     study, computation = result.study, result.computation
-    found = Audit(check_printed(study))
-    others = _variants(template, result, workspace, found)
-    complete = _errors(computation, found)
-    _holdout(computation, others, found)
-    _null(computation, found)
-    scope = result_scope(computation, others)
+    found, variants = Audit(check_printed(study)), Variants(template, workspace, dict(result.others))
+    for rival in study.audit.rivals:
+        variants.check(rival)
+    for name in sorted(prefixes_used(study) & study.variants.keys()):
+        variants.get(name)
+    subjects = list(subjects_of(computation))
+    examinable = _with_residuals(subjects, found)
+    _errors(examinable, result, found)
+    _influence(examinable, result, found)
+    _holdout(subjects, variants, found)
+    compared = _rivals(result, subjects, variants, found)
+    _null(result, found)
+    scope = result_scope(computation, variants.found)
+    _consistency(found)
     _outside(result, scope, workspace, found)
-    found.add(
-        {"printed_checks": len(found.checks), "printed_inconsistent": sum(not each.consistent for each in found.checks)}
-    )
+    found.warnings += variants.failures.values()
+    found.values = {name: value for name, value in found.values.items() if name not in result.values}
 
-    values = result.values | found.values
-    found.sentences += [*sentences.on_errors(computation, values), *sentences.on_holdout(computation, values)]
-    found.sentences += [*sentences.on_null(values), *sentences.on_consistency(found.checks)]
-    found.sentences += sentences.on_outside(study.audit.outside, values) if study.audit.outside else []
-    scope |= found.values | {
-        f"{name}.{key}": value for name, curve in curves.items() for key, value in curve.values.items()
-    }
-    unavailable = (study.sweeps.keys() - curves.keys()) | (study.variants.keys() - others.keys())
-    lenient = result.exploration or not complete or bool(computation.failures)
+    swept = {f"{name}.{key}": value for name, curve in curves.items() for key, value in curve.values.items()}
+    scope = _of_variants(variants, names_used(study.conclusions) - scope.keys()) | found.values | scope | swept
+    unavailable = (study.sweeps.keys() - curves.keys()) | (study.variants.keys() - variants.found.keys())
+    lenient = result.exploration or len(examinable) < len(subjects) or bool(computation.failures)
+    scope |= {name: None for name in names_used(study.conclusions) - scope.keys() if "rival_" in name and not compared}
     found.conclusions = [weigh(each, scope, curves, unavailable, lenient) for each in study.conclusions]
     return found
 
 
-def _random(computation: Computation, purpose: str) -> np.random.Generator:
-    """A stream for each purpose, so that one group's results do not depend on which others are run."""
-    return np.random.default_rng([computation.study.audit.seed, zlib.crc32(purpose.encode())])
+def _with_residuals(subjects: Sequence[Subject], found: Audit) -> list[Subject]:
+    def is_perfect(subject: Subject) -> bool:
+        values = subject.fit.values
+        return not values.get("resid_se", 1) > 0 or (bool(subject.fit.spec.terms) and values.get("r_squared") == 1)
+
+    if perfect := [each for each in subjects if is_perfect(each)]:
+        where = f" for {listing(each.label for each in perfect)}" if perfect[0].label else ""
+        found.warnings.append(f"no residuals to examine: the fit is perfect{where}.")
+    return [each for each in subjects if each not in perfect and each.estimate.names]
 
 
-def _variants(template: Template, result: Result, workspace: Workspace, found: Audit) -> dict[str, Computation]:
-    study, others = result.study, dict(result.others)
-    for name in sorted({*prefixes_used(study), study.audit.holdout.data or ""} & study.variants.keys() - others.keys()):
+def _errors(subjects: Sequence[Subject], result: Result, found: Audit) -> None:
+    examinations, names = [], names_used(result.study.conclusions)
+    for subject in subjects:
+        named = [name for name in names if name.startswith(subject.prefix) and name not in result.values]
+        effort, purpose = effort_of(subject, len(result.computation.parts)), f"errors {subject.model}{subject.group}"
+        examinations.append(examine(subject, effort, named, random_for(subject.spec, purpose)))
+        found.add(examinations[-1].values, subject.prefix)
+        if subject.kind == "series":
+            found.correlograms[subject.label] = correlogram(subject.residual)
+    values = result.values | found.values
+    found.intervals = tables.interval_ends(examinations, values)
+    found.tables += tables.of_intervals(examinations, values)
+    found.sentences += sentences.on_errors(examinations, values)
+    if endless := [name for name, ends in found.intervals.items() if np.isnan(list(ends.values())).any()]:
+        found.warnings.append(
+            f"{listing(endless, 1000)}: an interval was not computed, for the refits failed or it has no end."
+        )
+
+
+def _influence(subjects: Sequence[Subject], result: Result, found: Audit) -> None:
+    influences = [leave_one_out(each, effort_of(each, len(result.computation.parts))) for each in subjects]
+    for each in influences:
+        found.add(each.values, each.subject.prefix)
+    found.tables += tables.of_influence(influences)
+    found.sentences += sentences.on_influence(influences)
+
+
+def _holdout(subjects: Sequence[Subject], variants: Variants, found: Audit) -> None:
+    for subject in subjects:
+        is_cox = subject.sample.spec.estimator == "cox"
+        values = {"holdout_n": math.nan, "holdout_concordance": math.nan} if is_cox else holdout.NO_MISSES.values
         try:
-            others[name] = compute(template.vary(study.variants[name]), workspace)
-        except (FitError, MissingDataError) as error:
-            found.warnings.append(f"the variant {name} could not be run: {error}")
-    return others
+            if holdout.is_in_time(subject):
+                forecast = holdout.forecast(subject, variants.later(subject))
+                found.forecasts |= {} if subject.cluster else {subject.label: forecast}
+                values = forecast.misses.values
+            else:
+                values = folds.score(subject, random_for(subject.spec, f"folds {subject.group}"))
+        except FitError as error:
+            found.warnings.append(f"no hold-out{' for ' + subject.label if subject.label else ''}: {error}")
+        found.add(values, subject.prefix)
+    found.sentences += sentences.on_holdout(subjects, found.values)
 
 
-def _errors(computation: Computation, found: Audit) -> bool:
-    """Returns whether every group could be examined."""
-    perfect = [group for group, each in computation.groups.items() if not each.fit.values["resid_se"] > 0]
-    for group, each in computation.groups.items():
-        if group not in perfect:
-            found.add(examine_errors(each, computation.study.audit, _random(computation, f"errors {group}")), group)
-    if perfect:
-        found.warnings.append(
-            f"no residuals to examine: the fit is perfect{''.join(f' for {g}' for g in perfect if g)}."
-        )
-    if undefined := [name for name, value in found.values.items() if value is None]:
-        found.warnings.append(
-            f"{listing(undefined, 1000)}: not computed, for the refits failed or the interval has no end."
-        )
-    return not perfect
+def _rivals(result: Result, subjects: Sequence[Subject], variants: Variants, found: Audit) -> bool:
+    """Returns whether every rival could be compared in every way."""
+    rivalries = []
+    complete = True
+    for rival in result.study.audit.rivals:
+        own = list(contest(rival, subjects, variants))
+        rivalries += own
+        complete = complete and bool(own) and not any(each.notes for each in own)
+        if not own and rival.name not in variants.failures:
+            found.warnings.append(f"the rival {rival.name} was not compared: its variant changes none of the fits.")
+    for each in rivalries:
+        found.add(each.values, each.subject.prefix)
+    found.tables += tables.of_rivals(rivalries)
+    found.sentences += sentences.on_rivals(rivalries)
+    return complete
 
 
-def _holdout(computation: Computation, others: Mapping[str, Computation], found: Audit) -> None:
-    spec = computation.study.audit.holdout
-    later = others.get(spec.data) if spec.data else computation
-    for group, each in computation.groups.items():
-        scored, why = None, "no later row can be scored."
-        if later is None or "date" not in each.fit.rows.frame.columns:
-            why = "its data are absent." if later is None else "it needs dates. Set audit.holdout.start."
+def _null(result: Result, found: Audit) -> None:
+    for model, part in result.computation.parts:
+        if part.pooled is None:
+            continue
+        spec, observed = part.study.audit, part.values["pooled_r_squared"]
+        null = pooled_null(part, spec.replicates // 2, random_for(spec, "null"))
+        values = null.values(observed)
+        found.add(values, model)
+        if observed is None or not null.sample.size:
+            found.warnings.append(f"no null for {model}pooled_r_squared: too few groups could be pooled.")
         else:
-            try:
-                scored = forecast(computation, later, group, spec)
-            except FitError as error:
-                why = str(error)
-        if scored:
-            found.forecasts[group] = scored
-        else:
-            found.warnings.append(f"no hold-out{' for ' + group if group else ''}: {why}")
-        found.add(scored.values if scored else dict.fromkeys(_HOLDOUT, math.nan), group)
+            found.null = None if model else null.sample
+            found.sentences += sentences.on_null(model[:-1], observed, values)
 
 
-def _null(computation: Computation, found: Audit) -> None:
-    if computation.pooled is None:
-        return
-    null = pooled_null(computation, computation.study.audit.replicates // 2, _random(computation, "null"))
-    found.add(null.values(computation.values["pooled_r_squared"]))
-    if found.values["pooled_null_p"] is None:
-        found.warnings.append("no null for the pooled R-squared: too few groups could be pooled.")
-    else:
-        found.null = null.sample
+def _consistency(found: Audit) -> None:
+    inconsistent = sum(not each.consistent for each in found.checks)
+    found.add({"printed_checks": len(found.checks), "printed_inconsistent": inconsistent})
+    found.sentences += sentences.on_consistency(found.checks)
 
 
 def _outside(result: Result, scope: Mapping[str, object], workspace: Workspace, found: Audit) -> None:
     outside = result.study.audit.outside
     if outside is None:
         return
-    absent = dict.fromkeys(outside.claimed.names if result.exploration else ())
+    absent = dict.fromkeys(outside.claimed.required if result.exploration else ())
     found.add({"outside_claimed": evaluate_number(outside.claimed, {**absent, **scope})})
     for reference in outside.references:
         value = math.nan
@@ -142,3 +186,15 @@ def _outside(result: Result, scope: Mapping[str, object], workspace: Workspace, 
         except MissingDataError as error:
             found.warnings.append(f"{reference.label} was not measured: {error}")
         found.add({f"outside_{reference.name}": value})
+    found.sentences += sentences.on_outside(outside, found.values)
+
+
+def _of_variants(variants: Variants, wanted: Collection[str]) -> Values:
+    """For the variants' fits that have a `wanted` name, the values that need no refit, such as GLS intervals."""
+    values: Values = {}
+    for alias, computation in variants.found.items():
+        named = [name for name in wanted if name.startswith(f"{alias}.")]
+        for subject in subjects_of(computation) if named else ():
+            found = by_formula(subject, named).values
+            values |= nullable({f"{alias}.{subject.prefix}{name}": value for name, value in found.items()})
+    return values

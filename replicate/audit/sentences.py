@@ -1,93 +1,185 @@
 """The audit's numbers in plain words."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
+from replicate.audit import folds, holdout, intervals, tables
 from replicate.audit.consistency import Check
-from replicate.audit.coverage import METHODS
+from replicate.audit.effort import MORE
+from replicate.audit.influence import Influence
+from replicate.audit.rivals import Rivalry
+from replicate.audit.robustness import Examination
+from replicate.audit.subject import Subject
+from replicate.audit.tables import Values
 from replicate.errors import listing
-from replicate.result import Computation, prefix
 from replicate.study.model.audit import Outside
+from replicate.study.model.terms import term_label
+
+_MOST_APART = 4  # fits that each get a sentence
 
 
 def _span(numbers: Iterable[float | None], spec: str) -> str:
-    known = [number for number in numbers if number is not None]
+    known = [number for number in numbers if number is not None and math.isfinite(number)]
     if not known:
         return "(not computed)"
     low, high = format(min(known), spec), format(max(known), spec)
     return low if low == high else f"{low} to {high}"
 
 
-def _ratio(top: float | None, bottom: float | None) -> float | None:
-    return top / bottom if top is not None and bottom else None
+def _of(subjects: Sequence[Subject], everyone: int) -> str:
+    """Says which fits a sentence is about, unless it is all of them."""
+    return "" if len(subjects) == everyone else f"{listing(each.label for each in subjects)}: "
 
 
-def on_errors(computation: Computation, values: Mapping[str, float | None]) -> Iterator[str]:
-    groups = [prefix(group) for group in computation.groups if values.get(f"{prefix(group)}durbin_watson") is not None]
-    if not groups:
-        return
-    names = [group + name for group in groups for name in computation.study.fit.parameters]
-    dated = all("date" in frame.columns for frame in computation.table.frames.values())
-
-    def across(keys: Iterable[str], ending: str, spec: str) -> str:
-        return _span((values[key + ending] for key in keys), spec)
-
-    def widening(method: str) -> str:
-        return _span((_ratio(values[f"{name}_se_{method}"], values[f"{name}_se"]) for name in names), ".1f")
-
-    yield (
-        f"{'Across the groups, the' if len(groups) > 1 else 'The'} residuals{'' if dated else ', in file order,'} "
-        f"have a Durbin-Watson statistic of {across(groups, 'durbin_watson', '.2f')} (2 if independent) and a lag-1 "
-        f"correlation of {across(groups, 'lag1_correlation', '.2f')}."
-    )
-    yield (
-        f"Newey-West errors ({across(groups, 'hac_lags', '.0f')} lags) are {widening('hac')} times the ordinary ones, "
-        f"and bootstrap errors (blocks of {across(groups, 'boot_block', '.0f')}) {widening('boot')} times."
-    )
-    shares = "; ".join(f"{label} {across(names, f'_coverage_{method}', '.0%')}" for method, label in METHODS.items())
-    yield (
-        f"In data simulated from the fit with {'equally autocorrelated' if dated else 'independent'} errors, intervals "
-        f"that should cover the truth 95% of the time do so: {shares}."
-    )
+def on_errors(examinations: Sequence[Examination], values: Values) -> Iterator[str]:
+    for members in tables.alike(examinations):
+        which = _of([each.subject for each in members], len(examinations))
+        yield from (which + sentence for sentence in _on_alike(members, values))
+    for note in dict.fromkeys(note for each in examinations for note in each.notes):
+        yield _of([each.subject for each in examinations if note in each.notes], len(examinations)) + note
     derived = [key.removesuffix("_se_covariance") for key in values if key.endswith("_se_covariance")]
-    if derived and computation.study.fit.independent_errors:
+    if derived and any(each.subject.fit.spec.independent_errors for each in examinations):
         pairs = (
-            f"{n} {across([n], '_se_independent', '.2g')} against {across([n], '_se_covariance', '.2g')}"
-            for n in derived
+            f"{name} {_span([values[f'{name}_se_independent']], '.2g')} against "
+            f"{_span([values[f'{name}_se_covariance']], '.2g')}"
+            for name in derived
         )
         yield f"Standard errors taking the parameters as uncorrelated, against the full covariance: {listing(pairs)}."
 
 
-def on_holdout(computation: Computation, values: Mapping[str, float | None]) -> Iterator[str]:
-    scored = {}
-    for group in computation.groups:
-        found = [values.get(f"{prefix(group)}holdout_{name}") for name in ("n", "rmse", "naive_rmse")]
-        if None not in found:
-            scored[group] = [float(each or 0) for each in found]
-    if len(scored) > 4:
-        wins = sum(model < naive for _, model, naive in scored.values())
-        yield f"On held-out rows, the model beats carrying the last value forward in {wins} of {len(scored)} groups."
-        return
-    for group, (rows, model, naive) in scored.items():
+def _on_alike(members: Sequence[Examination], values: Values) -> Iterator[str]:
+    first, names = members[0].subject, [name for each in members for name in each.subject.focus_names]
+    labels = {method: intervals.label(first, method) for method in members[0].methods}
+
+    def across(name: str, spec: str) -> str:
+        return _span((each.values.get(name) for each in members), spec)
+
+    def widening(method: str) -> str:
+        pairs = ((values.get(f"{name}_se_{method}"), values.get(f"{name}_se")) for name in names)
+        return _span((top / bottom for top, bottom in pairs if top is not None and bottom), ".1f")
+
+    settings = {}
+    if first.kind == "series":
+        settings = {
+            "hac": f" ({across('hac_lags', '.0f')} lags)",
+            "boot": f" (blocks of {across('boot_block', '.0f')})",
+        }
+        fitted = f" Allowing for the fit, REML puts the errors' own at {across('error_correlation', '.2f')}."
         yield (
-            f"On {rows:.0f} held-out rows{' of ' + group if group else ''}, the root mean square error of "
-            f"{computation.study.fit.response.text} is {model:.3g}, against {naive:.3g} for carrying the last value "
-            "forward."
+            f"The residuals have a Durbin-Watson statistic of {across('durbin_watson', '.2f')} (2 if independent) and "
+            f"a lag-1 correlation of {across('lag1_correlation', '.2f')}.{fitted * ('gls' in labels)}"
+        )
+    ratios = [f"{labels[m]}{settings.get(m, '')} {widening(m)}" for m in labels if m not in ("ordinary", "profile")]
+    if ratios:
+        yield f"Other standard errors, as multiples of the study's: {'; '.join(ratios)}."
+    shares = {label: [values.get(f"{name}_coverage_{method}") for name in names] for method, label in labels.items()}
+    known = [f"{label} {_span(each, '.0%')}" for label, each in shares.items() if set(each) - {None}]
+    if known:
+        yield f"{_simulation(first)}, intervals that should cover the truth 95% of the time do so: {'; '.join(known)}."
+
+
+def _simulation(subject: Subject) -> str:
+    if not subject.is_least_squares:
+        return f"In resamples of {'whole clusters' if subject.cluster else 'the rows, taken as independent'}"
+    errors = {
+        "series": "errors autocorrelated as REML finds",
+        "clusters": "errors like the residuals, independent between clusters",
+        "rows": "independent errors, each as large as its row's residual",
+    }
+    return f"In data simulated from the fit, with {errors[subject.kind]}"
+
+
+def on_influence(influences: Sequence[Influence]) -> Iterator[str]:
+    moves = [move for each in influences for move in each.moves if math.isfinite(move.shift)]
+    if moves:
+        most = max(moves, key=lambda move: move.shift)
+        crossing = [move.name for move in moves if move.range[0] * move.range[1] < 0]
+        yield (
+            f"Leaving out {most.unit} moves an estimate most: {most.name} goes from {most.estimate:.4g} to "
+            f"{most.farthest:.4g}, by {most.shift:.2f} standard errors."
+            + f" One omission can change the sign of {listing(crossing)}."
+            * bool(crossing)
+        )
+    if rough := [each for each in influences if each.exact + each.failed < each.count]:
+        yield (
+            f"{_of([each.subject for each in rough], len(influences))}For the model's size, leaving one out is "
+            f"approximate: the {_span((each.exact for each in rough), ',.0f')} omissions that look largest were "
+            f"refitted, and the rest are taken to first order. {MORE}"
+        )
+    if fragile := [each for each in influences if each.failed]:
+        yield (
+            f"{_of([each.subject for each in fragile], len(influences))}The model cannot be fitted after "
+            f"{_span((each.failed for each in fragile), ',.0f')} of the omissions, which the ranges leave out."
         )
 
 
-def on_null(values: Mapping[str, float | None]) -> Iterator[str]:
-    if values.get("pooled_null_p") is not None:
-        low, high, own, share = (values[f"pooled_{name}"] for name in ("null_q05", "null_q95", "r_squared", "null_p"))
-        yield (
-            f"Series with the same trends but no link give a pooled R² of {low:.2f} to {high:.2f} (5th to 95th "
-            f"percentile). The observed {own:.3f} has a p value of {share:.3f} against them."
+def on_holdout(subjects: Sequence[Subject], values: Values) -> Iterator[str]:
+    scored = [each for each in subjects if values.get(f"{each.prefix}holdout_n")]
+    by_error = [each for each in scored if f"{each.prefix}holdout_rmse" in values]
+    if len(by_error) > _MOST_APART:
+        errors = [[values[f"{each.prefix}holdout_{name}"] or 0 for name in ("rmse", "naive_rmse")] for each in by_error]
+        wins, naive = sum(model < naive for model, naive in errors), " or ".join(dict.fromkeys(map(_naive, by_error)))
+        yield f"On held-out rows, the model beats {naive} in {wins} of {len(by_error)} fits."
+        scored = [each for each in scored if each not in by_error]
+    for each in scored:
+        rows, error, naive, concordance = (
+            values.get(f"{each.prefix}holdout_{name}") for name in ("n", "rmse", "naive_rmse", "concordance")
         )
-    if values.get("pooled_null_n_incomplete"):
-        draws, incomplete, empty = (values[f"pooled_null_{name}"] for name in ("n", "n_incomplete", "n_empty"))
+        where = f"On {rows:,.0f} held-out rows{' of ' + each.label if each.label else ''}"
+        if not holdout.is_in_time(each):
+            count = min(each.spec.holdout.folds, each.units.max() + 1)
+            where += f" ({count} folds{' by ' + term_label(each.cluster) if each.cluster else ''})"
+        if each in by_error:
+            yield (
+                f"{where}, the root mean square error of {each.fit.spec.response.text} is {error:.3g}, against "
+                f"{naive:.3g} for {_naive(each)}."
+            )
+        else:
+            yield f"{where}, the concordance is {_span([concordance], '.3f')}, against 0.5 for a guess."
+
+
+def _naive(subject: Subject) -> str:
+    if holdout.is_in_time(subject):
+        return "carrying the last value forward"
+    return "the absorbed effects alone" if folds.absorbed(subject) else "the mean of the other rows"
+
+
+def on_rivals(rivalries: Sequence[Rivalry]) -> Iterator[str]:
+    for each in rivalries:
+        found, rival = each.found, each.rival
+        who = f"The rival {rival.name}{f' ({rival.label})' * (rival.label != rival.name)}"
+        who += f", for {each.subject.label}" * bool(each.subject.label)
+        pairs = [
+            f"{words} {tables.measure(name, found[name])} against {tables.measure(name, found[f'own_{name}'])}"
+            for name, words in tables.MEASURES.items()
+            if f"own_{name}" in found
+        ]
+        left = [
+            f"{name} goes from {tables.shown(found[f'{name}_alone'])} to {tables.with_both(each, name)}"
+            for name in each.estimates[:_MOST_APART]
+            if name in found
+        ]
+        parts = [f"against the paper's model on the same {found['n']:,.0f} rows, {', '.join(pairs)}."] if pairs else []
+        parts += [f"with both in the model, {'; '.join(left)}."] if left else []
+        first, *rest = parts + each.notes or ["nothing could be compared."]
+        yield " ".join([f"{who}: {first}", *(part[0].upper() + part[1:] for part in rest)])
+
+
+def on_null(model: str, observed: float, values: Mapping[str, float]) -> Iterator[str]:
+    low, high, share, draws, incomplete, empty = (
+        values[f"pooled_null_{name}"] for name in ("q05", "q95", "p", "n", "n_incomplete", "n_empty")
+    )
+    yield (
+        f"{f'{model}: ' * bool(model)}Series with the same straight-line trends but no link give a pooled R² of "
+        f"{low:.2f} to {high:.2f} (5th to 95th percentile). The observed {observed:.3f} has a p value of {share:.3f} "
+        "against them."
+    )
+    if incomplete:
         yield (
             f"In {incomplete:,.0f} of the null's {draws:,.0f} draws, a group that the study pools failed its fit or "
             "the pool's rule, and the other groups were pooled without it."
-            + (f" In {empty:,.0f} of them nothing was left to pool; the p value rests on the others." if empty else "")
+            + f" In {empty:,.0f} of them nothing was left to pool; the p value rests on the others."
+            * bool(empty)
         )
 
 
@@ -103,7 +195,7 @@ def on_consistency(checks: Sequence[Check]) -> Iterator[str]:
         )
 
 
-def on_outside(outside: Outside, values: Mapping[str, float | None]) -> Iterator[str]:
+def on_outside(outside: Outside, values: Values) -> Iterator[str]:
     known = [each for each in outside.references if values.get(f"outside_{each.name}") is not None]
     if known:
         beside = "; ".join(f"{each.label}, {values[f'outside_{each.name}']:{outside.format}}" for each in known)

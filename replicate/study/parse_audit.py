@@ -5,13 +5,18 @@ from replicate.study.model.audit import AuditSpec, Conclusion, Holdout, Identity
 from replicate.study.parse_data import parse_sources
 from replicate.study.section import Entry
 
+_KEYS = (
+    "seed", "replicates", "effort", "time", "cluster", "hac_lags", "block", "holdout", "identities", "outside",
+    "rivals",
+)  # fmt: skip
 _MAX_FAILED = 0.05
 
 
 def parse_audit(entry: Entry) -> AuditSpec:
-    entry.only(
-        "seed", "replicates", "time", "cluster", "hac_lags", "block", "holdout", "identities", "outside", "rivals"
-    )
+    entry.only(*_KEYS)
+    effort = entry["effort"].number(1)
+    if effort <= 0:
+        entry["effort"].expected("a number above zero; 1 is the default, and 10 allows ten times the work")
     unordered = entry["time"].value is False
     time = None if unordered else _time(entry["time"])
     holdout = _holdout(entry["holdout"], dated=time is None)
@@ -20,6 +25,7 @@ def parse_audit(entry: Entry) -> AuditSpec:
     return AuditSpec(
         seed=entry["seed"].whole(1),
         replicates=entry["replicates"].whole(1000, least=20, most=1_000_000),
+        effort=effort,
         time=time,
         unordered=unordered,
         cluster=entry["cluster"].line("") or None,

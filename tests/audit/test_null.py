@@ -23,7 +23,7 @@ LAW = {
 
 
 def wiggle(rows, correlation, random):
-    return Timeline(np.arange(rows)).draw(correlation, 1, random)[0]
+    return Timeline(np.arange(rows)).series(correlation, random.normal(size=(1, rows)))[0]
 
 
 def series(random, rows=40, correlation=0.0, intercept=-3.0, linked=False, heavy=False, curve=0.0):

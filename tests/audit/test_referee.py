@@ -2,9 +2,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from replicate.audit.coverage import METHODS, autoregressive
+from replicate.audit.autoregression import Timeline
 from support import LINE, table
 
+METHODS = ("ordinary", "hac", "gls", "boot", "profile")
 DAYS = pd.date_range("2021-01-01", periods=200)
 
 
@@ -22,7 +23,9 @@ def audit(cli, own, here):
 
 def trend(correlation, **audit):
     x = np.arange(200.0)
-    csv = table(date=DAYS, x=x, y=x + autoregressive(200, correlation, 1, np.random.default_rng(1)))
+    csv = table(
+        date=DAYS, x=x, y=x + Timeline(x).series(correlation, np.random.default_rng(1).normal(size=(1, 200)))[0]
+    )
     return {"csv": csv, "fit": LINE, "window": {"start": "2021-01-01"}, "audit": audit}
 
 
@@ -31,7 +34,7 @@ def test_with_independent_errors_the_methods_agree_and_cover(audit):
     assert values["durbin_watson"] == pytest.approx(2, abs=0.3)
     assert [values["b_se_hac"], values["b_se_boot"]] == pytest.approx([values["b_se"]] * 2, rel=0.25)
     assert values["b_lower_profile"] == pytest.approx(values["b_lower"])  # the model is linear
-    assert [values[f"b_coverage_{method}"] for method in METHODS] == pytest.approx([0.95] * 4, abs=0.06)
+    assert [values[f"b_coverage_{method}"] for method in METHODS] == pytest.approx([0.95] * 5, abs=0.06)
 
 
 def test_with_correlated_errors_poor_coverage_is_reported(audit):

@@ -63,6 +63,7 @@ class AuditSpec:
 
     seed: int
     replicates: int
+    effort: float
     time: Expr | None
     unordered: bool
     cluster: str | None

@@ -1,0 +1,85 @@
+"""The bootstrap. Least squares draws its errors again, by blocks or by signs; other estimators draw their rows."""
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+
+from replicate.audit import refits
+from replicate.audit.effort import Effort, batches
+from replicate.audit.intervals import TAILS, Interval
+from replicate.audit.subject import Subject
+from replicate.fit.covariance import comparable
+
+_FEWEST = 200
+
+
+@dataclass(frozen=True, eq=False)
+class Bootstrap:
+    """`draws` has a line of estimates for each of those `tried` that could be fitted."""
+
+    draws: np.ndarray
+    tried: int
+    linearised: bool
+
+
+def bootstrap(subject: Subject, effort: Effort, random: np.random.Generator) -> Bootstrap:
+    """For ordinary least squares the linearised draws are exact. Other models take them only if refits are dear."""
+    wanted, estimate = subject.spec.replicates, subject.estimate
+    fewest, count = min(wanted, _FEWEST), effort.affords(wanted, effort.refit)
+    is_linear = subject.is_least_squares and subject.sample.spec.estimator == "ols"
+    if is_linear or count < fewest:
+        count = max(fewest, effort.affords(wanted, effort.draw))
+        return Bootstrap(linearised(subject, count, random), count, not is_linear)
+    if subject.is_least_squares:
+        lots = (redrawn_errors(subject, each, random) for each in batches(count, len(subject.places)))
+        twins = (twin for errors in lots for twin in refits.on_errors(subject, errors))
+    else:
+        twins = (twin for twin in refits.on_resamples(subject, count, random))
+    draws = [comparable(subject.sample, estimate, twin.estimate) for twin in twins]
+    return Bootstrap(np.reshape(draws, (len(draws), len(estimate.x))), count, False)
+
+
+def percentiles(draws: np.ndarray) -> Interval:
+    if len(draws) < 2:
+        draws = np.full((2, draws.shape[1]), np.nan)
+    if not np.isnan(draws).any():
+        low, high = np.quantile(draws, TAILS, axis=0)
+        return Interval(low, high, draws.std(axis=0, ddof=1))
+    with warnings.catch_warnings(action="ignore"):  # of a coefficient that no draw has
+        low, high = np.nanquantile(draws, TAILS, axis=0)
+        return Interval(low, high, np.nanstd(draws, axis=0, ddof=1))
+
+
+def signs(shape: tuple[int, int], random: np.random.Generator) -> np.ndarray:
+    return 2.0 * random.integers(2, size=shape, dtype=np.int8) - 1
+
+
+def redrawn_errors(subject: Subject, draws: int, random: np.random.Generator) -> np.ndarray:
+    """Weighted, a line a draw: blocks of a series' residuals, or else each unit's own with a random sign."""
+    if subject.timeline:
+        return np.asarray((subject.residual - subject.residual.mean())[refits.block_rows(subject, draws, random)])
+    flips = signs((draws, subject.units.max() + 1), random)
+    return np.asarray(flips[:, subject.units] * (subject.residual * _unshrink(subject)))
+
+
+def _unshrink(subject: Subject) -> np.ndarray:
+    """Fitting shrinks the residual of a row with leverage."""
+    return np.ones(len(subject.places)) if subject.cluster else 1 / np.sqrt(subject.room)
+
+
+def linearised(subject: Subject, draws: int, random: np.random.Generator) -> np.ndarray:
+    """Estimates to first order, with no refit."""
+    estimate, size = subject.estimate, len(subject.places)
+    if subject.timeline is None:
+        pulls = subject.by_unit(estimate.influence * _unshrink(subject)[:, None])
+        moves = [signs((each, len(pulls)), random) @ pulls for each in batches(draws, len(pulls))]
+    elif subject.is_least_squares and estimate.design:
+        design = estimate.design()
+        scale = np.linalg.norm(design, axis=0) + 1e-300
+        response = np.linalg.pinv(design / scale).T / scale
+        moves = [redrawn_errors(subject, each, random) @ response for each in batches(draws, size)]
+    else:
+        lots = batches(draws, estimate.influence.size)
+        moves = [estimate.influence[refits.block_rows(subject, each, random)].sum(axis=1) for each in lots]
+    return np.asarray(subject.x + np.concatenate(moves))

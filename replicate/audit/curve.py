@@ -1,5 +1,0 @@
-"""Moved to replicate.sweep.curve."""
-
-from replicate.sweep.curve import Curve, with_overrides
-
-__all__ = ["Curve", "with_overrides"]

@@ -1,0 +1,41 @@
+"""How many refits a check can afford. The price is reckoned from the model's size, so that results repeat."""
+
+from dataclasses import dataclass
+
+from replicate.audit.subject import Subject
+
+MORE = "Raise audit.effort for more."
+_ALLOWANCE = 15.0  # of each check, over all of a study's fits; a unit is about a second on a laptop
+_PASSES = {"ols": 1, "nls": 2, "negbin": 10, "cox": 8, "mixed": 60}  # over the rows, in one fit; 4 for the others
+_BATCH_CELLS = 2_000_000
+
+
+@dataclass(frozen=True)
+class Effort:
+    """`refit` is the price of one fit, and `draw` that of one linearised bootstrap draw."""
+
+    allowance: float
+    refit: float
+    draw: float
+
+    def affords(self, wanted: int, price: float) -> int:
+        return int(min(wanted, self.allowance / price))
+
+
+def effort_of(subject: Subject, models: int) -> Effort:
+    """Models share the allowance, and so do a regression's groups."""
+    estimator, size, width = subject.sample.spec.estimator, len(subject.places), len(subject.estimate.names)
+    sharing = models * (1 if estimator == "nls" else len(subject.part.groups))
+    columns = width if estimator == "ols" else subject.estimate.rank
+    one_pass = 2e-4 + size * (5e-8 + 2e-8 * columns + 2e-10 * columns**2)
+    if estimator == "ols" and subject.groupings:
+        solved = min(sum(sorted(int(codes.max()) for codes in subject.groupings)[:-1]), 4000)
+        one_pass += len(subject.groupings) * (1e-3 + size * (width + 4) * 3e-8) + 1e-10 * solved**3
+    draw = (subject.units.max() + 1) * (1e-8 + 2e-10 * width)
+    return Effort(_ALLOWANCE * subject.spec.effort / sharing, _PASSES.get(estimator, 4) * one_pass, float(draw))
+
+
+def batches(total: int, size: int) -> list[int]:
+    """`total` draws of `size` numbers each, in lots that are small enough to hold."""
+    most = max(1, _BATCH_CELLS // size)
+    return [min(most, total - done) for done in range(0, total, most)]

@@ -1,0 +1,84 @@
+"""Profile intervals of a nonlinear least-squares fit, by the F test that R's confint uses."""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import chdtri, fdtri
+
+from replicate.audit.intervals import LEVEL, Interval
+from replicate.audit.subject import Subject
+from replicate.errors import FitError
+from replicate.fit.problem import Problem, model_of
+from replicate.study.model.fit import FitSpec
+
+
+def applies(subject: Subject) -> bool:
+    return isinstance(subject.sample, Problem) and subject.is_least_squares
+
+
+def limit(subject: Subject) -> float:
+    """The sum of squares at an interval's ends. Known errors leave no variance to estimate."""
+    sse, df = float(subject.residual @ subject.residual), len(subject.places) - subject.estimate.rank
+    return sse + float(chdtri(1, 1 - LEVEL) if subject.sample.spec.sigma else sse * fdtri(1, df, LEVEL) / df)
+
+
+def _without(spec: FitSpec, at: int) -> FitSpec:
+    fields = {name: getattr(spec, name) for name in ("parameters", "start", "lower", "upper")}
+    return replace(spec, **{name: each[:at] + each[at + 1 :] for name, each in fields.items()})
+
+
+def _holding(subject: Subject, others: FitSpec, at: int, value: float) -> Problem:
+    problem, model = subject.sample, model_of(others)
+    assert isinstance(problem, Problem)
+    scope = {**problem.scope, problem.spec.parameters[at]: np.float64(value)}
+    slots = model.restrict(model.bind(scope), problem.rows)
+    return Problem(model, slots, problem.y, problem.root_weights, scope, problem.rows)
+
+
+def _least(held: Problem, start: np.ndarray) -> float:
+    with np.errstate(all="ignore"), suppress(FitError):
+        return float(np.sum(held.residual(held.estimate(start).x if start.size else start) ** 2))
+    return math.nan
+
+
+def covers(subject: Subject, twins: list[Subject]) -> np.ndarray:
+    """For each twin and parameter, whether the twin's interval holds the subject's estimate."""
+    truth, sums = subject.estimate.x, []
+    for at, value in enumerate(truth):
+        held = _holding(subject, _without(subject.sample.spec, at), at, value)
+        sums.append([_least(held.with_response(twin.sample.y), np.delete(truth, at)) for twin in twins])
+    return np.asarray(np.transpose(sums) <= np.array([limit(twin) for twin in twins])[:, None], float)
+
+
+def profile_interval(subject: Subject) -> Interval:
+    """An end is the bound if that comes first, and NaN if the sum of squares never rises enough."""
+    low, high = np.array([[_end(subject, at, side) for at in range(len(subject.x))] for side in (-1, 1)])
+    return Interval(low, high)
+
+
+def _end(subject: Subject, at: int, direction: int) -> float:
+    spec, x = subject.sample.spec, subject.estimate.x
+    others, most, bound = _without(spec, at), limit(subject), (spec.lower if direction < 0 else spec.upper)[at]
+    error = math.sqrt(subject.estimate.classical[at, at])
+
+    def excess(value: float) -> float:
+        return _least(_holding(subject, others, at, value), np.delete(x, at)) - most
+
+    inside, step = float(x[at]), error
+    for _ in range(40 if error > 0 else 0):
+        trial = inside + direction * min(step, abs(bound - inside))
+        found = excess(trial)
+        if found > 0:
+            with suppress(ValueError):
+                return float(brentq(excess, inside, trial, xtol=1e-9 * error))
+            break
+        if math.isnan(found):
+            step /= 4
+        elif step >= abs(bound - inside):
+            return bound
+        else:
+            inside, step = trial, step * 1.5
+    return math.nan
