@@ -64,7 +64,7 @@ def _on_alike(members: Sequence[Examination], values: Values) -> Iterator[str]:
             "hac": f" ({across('hac_lags', '.0f')} lags)",
             "boot": f" (blocks of {across('boot_block', '.0f')})",
         }
-        fitted = f" Allowing for the fit, REML puts the errors' own at {across('error_correlation', '.2f')}."
+        fitted = f" Allowing for the fit, REML puts the errors' own at {across('error_correlation', '.3f')}."
         yield (
             f"The residuals have a Durbin-Watson statistic of {across('durbin_watson', '.2f')} (2 if independent) and "
             f"a lag-1 correlation of {across('lag1_correlation', '.2f')}.{fitted * ('gls' in labels)}"
