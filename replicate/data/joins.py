@@ -36,6 +36,10 @@ def _spelt(key: str, column: np.ndarray) -> list[str]:
     return ["" if np.isnan(day) else days.to_iso(day) for day in column] if key == "date" else list(as_text(column))
 
 
+def _some(keys: list[str]) -> str:
+    return listing(keys[:6]) + (", ..." if len(keys) > 6 else "")
+
+
 def join(table: Frame, added: Frame, spec: Join, where: str, notices: list[str]) -> Frame:
     """The table's rows keep their order."""
     size = len(table.present)
@@ -95,8 +99,8 @@ def _report_unmatched(
     lacking, spare, found = left.spell(unmatched), right.spell(unused), []
     if len(unmatched) == len(left.codes):
         raise DataError(
-            f"{where}: no row matches. The table's keys are {listing(lacking, 3)}, and this source's are "
-            f"{listing(spare, 3)}. Name the right columns, or recode one under its source's `columns`."
+            f"{where}: no row matches. The table's keys are {_some(lacking)}, and this source's are "
+            f"{_some(spare)}. Name the right columns, or recode one under its source's `columns`."
         )
     if lacking:
         fate = "They were dropped." if spec.drop_unmatched else "They were kept, with this source's columns missing."
@@ -105,12 +109,12 @@ def _report_unmatched(
         hint = next((f" Is {quote(key)} this source's {quote(folded[each])}?" for key, each in near), "")
         found.append(
             f"{where}: {len(unmatched):,} of the table's {len(left.codes):,} rows have no match in this source "
-            f"({listing(lacking)}). {fate}{hint}"
+            f"({_some(lacking)}). {fate}{hint}"
         )
     if spare:
         found.append(
             f"{where}: {len(unused):,} of this source's {len(right.codes):,} rows match no row of the table "
-            f"({listing(spare)}). They were left out."
+            f"({_some(spare)}). They were left out."
         )
     return found
 
@@ -119,7 +123,7 @@ def _report_repeated(right: _Side, repeated: np.ndarray, spec: Join, where: str)
     if not repeated.size:
         return []
     keys = right.codes[repeated]
-    problem = f"{where}: this source repeats {len(np.unique(keys)):,} key(s) ({listing(right.spell(repeated))})"
+    problem = f"{where}: this source repeats {len(np.unique(keys)):,} key(s) ({_some(right.spell(repeated))})"
     if spec.repeated == "refuse":
         places = "; ".join(right.frame.name_row(row) for row in repeated[keys == keys[0]][:2])
         raise DataError(

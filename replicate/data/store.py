@@ -137,7 +137,7 @@ def whole_scope(frame: Frame) -> dict[str, Any]:
     """A frame's columns, with the whole of it as the window."""
     scope = {**frame.columns, WINDOW: frame.present, STARTED: np.ones(len(frame.present), bool)}
     if "date" in frame.columns:
-        scope |= {"window_start": frame.columns["date"][0], "window_end": frame.columns["date"][-1]}
+        scope["window_start"], scope["window_end"] = np.floor(frame.columns["date"][[0, -1]])
     return scope
 
 

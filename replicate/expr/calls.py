@@ -119,7 +119,8 @@ def _mask(given: Arguments) -> Node:
     if given["from"] is not NULL or given["to"] is not NULL:
         first = nodes.name("window_start") if given["from"] is NULL else given["from"]
         last = nodes.name("window_end") if given["to"] is NULL else given["to"]
-        mask = call("&", call(">=", nodes.name("date"), first), call("<=", nodes.name("date"), last))
+        day = call("floor", nodes.name("date"))  # a date may carry a time of day
+        mask = call("&", call(">=", day, first), call("<=", day, last))
     return mask if given["where"] is NULL else call("&", mask, given["where"])
 
 

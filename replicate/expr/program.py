@@ -11,7 +11,7 @@ from replicate.errors import StudyError, quote, suggest
 from replicate.expr import nodes
 from replicate.expr.functions import FUNCTIONS, SCIPY
 from replicate.expr.nodes import Expr, Node
-from replicate.expr.spoiled import is_spoiled, mark
+from replicate.expr.spoiled import SPOILED, has_spoiled, mark
 from replicate.expr.values import is_text
 
 Scope = Mapping[str, Any]
@@ -29,7 +29,8 @@ class Program:
         self.slot = {node: index for index, node in enumerate(order)}
         self._blank = [np.float64(node.value) if node.op == "number" else node.value for node in order]
         fixed = [node for node in order if not node.names & self.varying]
-        self._inputs = [(self.slot[node], node.value) for node in fixed if node.op == "name"]
+        watched = _watched(fixed, is_model=bool(self.varying))
+        self._inputs = [(self.slot[node], node.value, node in watched) for node in fixed if node.op == "name"]
         self._fixed = [(node.op, self._step(node)) for node in fixed if node.args]
         self._has_text = any(node.op in ("text", "as.character") for node in order)
         self._spoils_quietly = any(node.op in SCIPY for node in fixed)
@@ -51,20 +52,20 @@ class Program:
     def bind(self, scope: Scope, where: str) -> list[Any]:
         """Fresh slots, with everything computed that does not vary."""
         slots = self._blank.copy()
-        has_text, has_spoiled = self._has_text, self._spoils_quietly
-        for slot, name in self._inputs:
+        has_text, spoiled = self._has_text, self._spoils_quietly
+        for slot, name, is_watched in self._inputs:
             slots[slot] = value = scope.get(name)
             if value is None:
                 if name not in scope and name not in nodes.CONSTANTS:
                     raise StudyError(f"{where}: unknown name {quote(name)}. {suggest(name, scope)}")
                 slots[slot] = np.float64(nodes.CONSTANTS.get(name, np.nan))
             elif isinstance(value, float):
-                has_spoiled = has_spoiled or value != value
+                spoiled = spoiled or value != value
             elif is_text(value):
                 has_text = True
-            elif self._fixed and not has_spoiled:
-                has_spoiled = np.count_nonzero(is_spoiled(value)) > 0
-        if not has_spoiled:
+            elif is_watched and not spoiled:
+                spoiled = has_spoiled(value)
+        if not spoiled:
             try:  # The processor says at no cost whether anything is spoiled, and mostly nothing is.
                 with np.errstate(all="ignore", invalid="raise"):
                     return self._fill(slots, where, has_text, marking=False)
@@ -83,7 +84,18 @@ class Program:
             except ValueError as error:
                 raise StudyError(f"{where}: {quote(op.split()[0])} {error}. Correct its arguments.") from None
             slots[slot] = mark(op, FUNCTIONS[op].kind, apply, values, result) if marking else result
+            marking = marking or result is SPOILED
         return slots
+
+
+def _watched(fixed: list[Node], is_model: bool) -> set[Node]:
+    """The inputs to search for spoiled values. A whole column's summary finds its own, and a fit makes its own check."""
+    summaries = [node for node in fixed if node.args and FUNCTIONS[node.op].kind == "summary"]
+    if is_model and not summaries:
+        return set()
+    whole = {node for node in summaries if node.args[-2] is nodes.NULL and node.op != "rank"}
+    inputs = {arg for node in fixed if node not in whole for arg in node.args if arg.op == "name"}
+    return {node for node in inputs if node.value not in ("date", nodes.WINDOW, nodes.STARTED)}
 
 
 def run(steps: Sequence[Step], slots: list[Any]) -> None:

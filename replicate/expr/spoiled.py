@@ -12,13 +12,17 @@ import numpy as np
 
 from replicate.expr.values import is_missing
 
-_BITS = np.uint64(0x7FF8_0000_5901_1ED0)
-SPOILED = _BITS.view(np.float64)
+_BITS = np.array(0x7FF8_0000_5901_1ED0, np.uint64)
+SPOILED = _BITS.view(np.float64)[()]
 
 
 def is_spoiled(value: Any) -> Any:
     array = np.asarray(value)
     return array.view(np.uint64) == _BITS if array.dtype == np.float64 else np.False_
+
+
+def has_spoiled(value: Any) -> bool:
+    return bool(np.count_nonzero(is_spoiled(value)))
 
 
 def as_missing(value: Any) -> Any:

@@ -7,7 +7,7 @@ import numpy as np
 
 from replicate.errors import quote
 from replicate.expr.series import correlation
-from replicate.expr.spoiled import SPOILED, is_spoiled
+from replicate.expr.spoiled import SPOILED, has_spoiled, is_spoiled
 from replicate.expr.values import as_text, distinct, is_missing, is_text
 
 Keys = tuple[Any, ...] | None
@@ -27,7 +27,8 @@ def group_codes(keys: tuple[Any, ...], size: int) -> np.ndarray:
 
 def _numbers(values: Any, shape: tuple[int, ...]) -> np.ndarray:
     """Text can be counted, so a number stands in for each word."""
-    return np.broadcast_to(np.where(values == "", np.nan, distinct(values)[0]) if is_text(values) else values, shape)
+    numbers = np.asarray(np.where(values == "", np.nan, distinct(values)[0]) if is_text(values) else values)
+    return numbers if numbers.shape == shape else np.broadcast_to(numbers, shape)
 
 
 def _variance(values: np.ndarray) -> Any:
@@ -54,26 +55,32 @@ def summary(statistic: str) -> Callable[..., Any]:
     """Over the rows where `mask` is true. With `by`, each row gets the value of its own group."""
     empty = 0.0 if statistic in ("count", "nunique") else np.nan
 
-    def apply(values: Any, *rest: Any) -> Any:
-        *shares, skip_missing, by, mask = rest
-        if any(np.ndim(share) or not 0 <= share <= 1 for share in shares):
-            raise ValueError("needs a probability from 0 to 1")
-        values = _numbers(values, np.shape(mask))
-        chosen, lacking = mask == 1, np.isnan(values)
-        kept, gaps = chosen & ~lacking, chosen & lacking
-        spoiled = (gaps & is_spoiled(values)) | is_spoiled(mask)
-        if by is None:
-            if spoiled.any() or (not skip_missing and gaps.any()):
-                return SPOILED if spoiled.any() else np.float64(np.nan)
-            return np.float64(_WHOLE[statistic](values[kept], *shares) if kept.any() else empty)
-        codes = group_codes(by, len(mask))
+    def of_all(values: np.ndarray, shares: list[Any], skip_missing: Any, mask: Any) -> Any:
+        kept = values[mask if mask.dtype == bool else mask == 1]
+        has_gaps = np.count_nonzero(lacking := np.isnan(kept))
+        if (has_gaps and has_spoiled(kept)) or has_spoiled(mask):
+            return SPOILED
+        if has_gaps and not skip_missing:
+            return np.float64(np.nan)
+        kept = kept[~lacking] if has_gaps else kept
+        return np.float64(_WHOLE[statistic](kept, *shares) if kept.size else empty)
+
+    def of_groups(values: np.ndarray, shares: list[Any], skip_missing: Any, mask: Any, codes: np.ndarray) -> Any:
+        kept, gaps = (mask == 1) & ~np.isnan(values), (mask == 1) & np.isnan(values)
         found = _grouped(values, codes, kept).agg(statistic, *shares)
         results = np.full(codes.max(initial=0) + 2, empty)
         results[found.index] = found
         results[codes[gaps & (not skip_missing)]] = np.nan
-        results[codes[spoiled]] = SPOILED
+        results[codes[(gaps & is_spoiled(values)) | is_spoiled(mask)]] = SPOILED
         results[-1] = np.nan  # for the rows of no group
         return results[codes]
+
+    def apply(values: Any, *rest: Any) -> Any:
+        *shares, skip_missing, by, mask = rest
+        if shares and (np.ndim(shares[0]) or not 0 <= shares[0] <= 1):
+            raise ValueError("needs a probability from 0 to 1")
+        given = (_numbers(values, mask.shape), shares, skip_missing, mask)
+        return of_all(*given) if by is None else of_groups(*given, group_codes(by, len(mask)))
 
     return apply
 

@@ -73,9 +73,10 @@ def _alike(*values: Any) -> tuple[Any, ...]:
 def _comparable(left: Any, right: Any) -> tuple[Any, ...]:
     if isinstance(left, Coded) and isinstance(right, Coded) and (left.is_factor or right.is_factor):
         return as_text(left), as_text(right)
-    left, right = _alike(left, right)
     if is_text(left) != is_text(right):
-        raise ValueError("compares text with a number")
+        left, right = _alike(left, right)
+        if is_text(left) != is_text(right):
+            raise ValueError("compares text with a number")
     return left, right
 
 
