@@ -13,8 +13,11 @@ _SCALES = {"%": -2, "per cent": -2, "percent": -2, "\u2030": -3, "k": 3, "K": 3,
            "bn": 9, "billion": 9}  # fmt: skip
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 _RAISED = re.compile("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺]+")
+_FLATTENED = re.compile(
+    r"([0-9]\s*[x\u00d7*\u00b7\u22c5]\s*10)(?=-[0-9]|[1-9])"
+)  # a PDF drops the raising in 1.6 x 10-5
 _FORM = re.compile(
-    rf"""(?P<relation><=|>=|<|>|{"|".join(_RELATIONS)})?\s*
+    rf"""(?:[pP]\s*(?=[<>=\u2264\u2265])(?:=\s*(?=<))?)?(?P<relation><=|>=|<|>|{"|".join(_RELATIONS)})?\s*
         (?P<sign>[-+]?)\s*[$€£]?
         (?P<digits>[0-9.,](?:[0-9.,'\ ]*[0-9.,])?)??\s*
         (?:[eE](?P<e>[-+]?[0-9]{{1,3}})
@@ -62,6 +65,7 @@ class Printed:
 def parse_printed(text: str, where: str = "published", decimal: str | None = None) -> Printed:
     spelled = _RAISED.sub(lambda run: "^" + run[0].translate(_SUPERSCRIPTS), text[: limits.NUMBER_CHARACTERS + 1])
     spelled = re.sub(r"(?<=[0-9])\u00b7(?!10\s*(?:\^|\*\*))(?=[0-9])", ".", numerals.normalise(spelled))  # 0·5
+    spelled = _FLATTENED.sub(r"\1^", spelled)
     match = _FORM.fullmatch(" ".join(spelled.split())) if len(text) <= limits.NUMBER_CHARACTERS else None
     digits = (match["digits"] or ("1" if match["power"] else "")) if match else ""
     if not decimal and "," in digits and numerals.is_ambiguous(digits):

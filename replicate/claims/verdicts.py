@@ -9,6 +9,7 @@ from typing import Any
 from replicate.claims import prose
 from replicate.claims.kinds import Classifier, kind_by_name
 from replicate.claims.printed import Printed, parse_printed
+from replicate.claims.tables import standing
 from replicate.claims.tolerance import recomputed_se, tolerance
 from replicate.expr import Expr, evaluate_condition, evaluate_number
 from replicate.study.model import Study
@@ -86,6 +87,7 @@ def judge(
 ) -> tuple[Judgement, ...]:
     """`pending` are the sweeps' values that were not computed. `study` gives the definitions of derived values."""
     scope = {**scope, **dict.fromkeys(pending)}
+    claims = standing(claims, scope)
     bench = _Bench(scope, frozenset(pending), read_printed(claims), published_values(claims), Classifier(scope, study))
     return tuple(map(bench.judge, claims))
 
@@ -115,11 +117,13 @@ class _Bench:
             reason = "The value could not be computed; see the warnings."
         return replace(found, reason=reason)
 
-    def _statement(self, _: Claim, expr: Expr, found: Judgement) -> Judgement:
+    def _statement(self, claim: Claim, expr: Expr, found: Judgement) -> Judgement:
         truth = evaluate_condition(expr, self.scope)
         if math.isnan(truth):
             return found
         outcome, shown = ("exact", "holds") if truth else ("differs", "does not hold")
+        if claim.stars_of:
+            shown = f"p = {self.scope[claim.stars_of]:.3g}"
         return replace(found, value=bool(truth), verdict=outcome, recomputed=shown)
 
     def _number(self, claim: Claim, expr: Expr, found: Judgement) -> Judgement:

@@ -11,6 +11,11 @@ CAVEATS = ("substitute data", CALIBRATED, "second-hand", SET_BY_THE_STUDY)
 
 @dataclass(frozen=True)
 class Claim:
+    """A `tentative` one is from a table, and stands only if the results have its value.
+
+    Stars are a statement about the P value that `stars_of` names.
+    """
+
     id: str
     key: str
     printed: str
@@ -21,6 +26,8 @@ class Claim:
     recorded: str | None
     reason: str
     caveats: tuple[str, ...]
+    tentative: bool = False
+    stars_of: str | None = None
 
 
 @dataclass(frozen=True)

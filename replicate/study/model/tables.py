@@ -9,10 +9,12 @@ class Piece:
     """A number or its stars, with the id of its claim; or, with none, the text around them.
 
     A row whose label turns out to name no value is unclaimed, so an id may be absent from a result's claims.
+    A number is `wanted` unless the study leaves it out on purpose.
     """
 
     text: str
     claim: str | None = None
+    wanted: bool = False
 
 
 @dataclass(frozen=True)
@@ -39,11 +41,14 @@ class Row:
     panel: the heading of the rows that follow; only a label.
     body:  a label, which is empty for errors beneath their estimates, and a cell for each column.
     note:  one cell across the table, with no label. It can hold claims, as the last lines of R's summary do.
+
+    `listed_as` names it if it is unclaimed. It is empty for a row that the study leaves out, or that is only words.
     """
 
     kind: Literal["head", "panel", "body", "note"]
     label: str
     cells: tuple[Cell, ...] = ()
+    listed_as: str = ""
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,47 @@
+"""Which of a table's numbers turn out to be claims, once the results are known."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from typing import Any
+
+from replicate.errors import StudyError, listing, quote
+from replicate.study.model.paper import Claim
+from replicate.study.model.tables import PrintedTable, Row
+
+
+def standing(claims: Sequence[Claim], scope: Mapping[str, Any]) -> list[Claim]:
+    """Without the tentative claims whose labels name no value."""
+    kept: dict[str, Claim] = {}
+    for claim in claims:
+        names = claim.value.names if claim.tentative and claim.value else ()
+        if all(isinstance(scope.get(name), int | float) for name in names):
+            first = kept.setdefault(claim.id, claim)
+            if first.printed != claim.printed:
+                raise StudyError(
+                    f"{claim.key}: {claim.id} is printed as both {quote(first.printed)} and {quote(claim.printed)}. "
+                    "Give each panel its own columns under `panels`, or one of the two another id under `ids`."
+                )
+    return list(kept.values())
+
+
+def unclaimed(tables: Sequence[PrintedTable], judged: Collection[str]) -> Iterator[str]:
+    """A warning for each table that has rows or numbers which none of the `judged` ids covers."""
+    for table in tables:
+        claimed = {
+            row.listed_as for row in table.rows if any(each in judged for cell in row.cells for each in cell.claims)
+        }
+        missed = dict.fromkeys(filter(None, (_missed(row, judged, claimed) for row in table.rows)))
+        if missed:
+            yield (
+                f"{table.name}: unclaimed rows: {listing(missed, 1000)}. "
+                "Under `rows`, give a label the name of its value, or null to leave it out."
+            )
+
+
+def _missed(row: Row, judged: Collection[str], claimed: Collection[str]) -> str:
+    pieces = [piece for cell in row.cells for piece in cell.pieces]
+    if not row.listed_as or (row.listed_as not in claimed and not any(piece.claim in judged for piece in pieces)):
+        return row.listed_as
+    numbers = [piece.text for piece in pieces if piece.wanted and piece.claim not in judged]
+    if row.kind == "note" and len(pieces) == 1 and not pieces[0].claim:
+        return row.listed_as
+    return f"{row.listed_as} (only {' and '.join(numbers)})" if numbers else ""
