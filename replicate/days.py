@@ -15,4 +15,12 @@ def from_iso(text: str) -> float:
 
 
 def to_iso(day: float) -> str:
-    return datetime.date.fromordinal(int(day) + EPOCH).isoformat()
+    return datetime.date.fromordinal(int(day // 1) + EPOCH).isoformat()
+
+
+def to_text(day: float) -> str:
+    """The date, and the time of day if there is one."""
+    whole, seconds = divmod(round(day * 86_400, 3), 86_400)
+    return f"{to_iso(whole)} {(datetime.datetime.min + datetime.timedelta(seconds=seconds)).time()}".removesuffix(
+        " 00:00:00"
+    )

@@ -5,6 +5,7 @@ import unicodedata
 
 _SIGNS = str.maketrans(dict.fromkeys("\u2212\u2010\u2011\u2012\u2013", "-") | {"\u2019": "'"})
 _EITHER = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_BARE = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?")
 
 
 def _pattern(decimal: str, grouping: str) -> re.Pattern[str]:
@@ -30,6 +31,16 @@ def plain(text: str, decimal: str) -> str | None:
         return None
     sign, whole, fraction, exponent = match.groups("")
     return sign + (re.sub("[^0-9]", "", whole) or "0") + ("." + fraction if fraction else "") + exponent
+
+
+def is_bare(text: str) -> bool:
+    """Whether it is a number as programs write them: a decimal point, and no grouping."""
+    return _BARE.fullmatch(text) is not None
+
+
+def is_numeral(text: str) -> bool:
+    """Whether it is a number with either decimal mark."""
+    return any(plain(text, mark) for mark in _SPELLINGS)
 
 
 def is_ambiguous(text: str) -> bool:

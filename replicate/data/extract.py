@@ -9,19 +9,27 @@ import pandas as pd
 
 from replicate.data.inputs import Input, read_input
 from replicate.data.readers import read_sheet
-from replicate.data.readers.cells import as_held, as_numbers, as_text
-from replicate.data.readers.dates import as_days
-from replicate.data.readers.sheet import Request, Sheet, from_frame
+from replicate.data.readers.cells import read_column
+from replicate.data.readers.dates import as_days, holds_years
+from replicate.data.readers.missing import mention_unmatched
+from replicate.data.readers.sheet import Request, Sheet
+from replicate.data.readers.stored import from_frame
 from replicate.data.recipe import Needs
 from replicate.errors import StudyError, quote, suggest
 from replicate.expr import WINDOW, Expr, evaluate, evaluate_numeric
-from replicate.expr.functions import CALENDAR, is_text
+from replicate.expr.cautions import cautions
+from replicate.expr.demands import Demand, demands
+from replicate.expr.functions import CALENDAR
+from replicate.expr.values import is_text
 from replicate.study.model.data import Part
 
 
 @dataclass(frozen=True)
 class Extract:
-    """`place` is "line {} of FILE", to be filled from `lines`; `header` lists the names that the part could supply."""
+    """`place` is "line {} of FILE", to be filled from `lines`; `header` lists the names that the part could supply.
+
+    `advice` says what to try if a column is not among them.
+    """
 
     columns: Mapping[str, np.ndarray]
     lines: np.ndarray
@@ -29,6 +37,7 @@ class Extract:
     header: tuple[str, ...]
     source: Input | None
     notices: tuple[str, ...]
+    advice: str = ""
 
 
 def request_for(part: Part, needs: Needs, file: str) -> Request:
@@ -36,9 +45,17 @@ def request_for(part: Part, needs: Needs, file: str) -> Request:
     for expr in exprs:
         if used := sorted(expr.ops & CALENDAR):
             raise StudyError(f"{expr.where}: {used[0]}() needs the joined calendar. Move it to the study's `columns`.")
-    wanted = {name for expr in exprs for name in expr.names} | (set() if part.columns else needs.wanted)
-    dates = part.date or ("date",) if needs.dated else ()
-    return Request(file, frozenset(wanted - {WINDOW, "date"} | set(dates)), part.reading, part.where, needs.optional)
+    if part.reading.time_of_day == "keep" and needs.daily:
+        raise StudyError(f"{part.where}.time_of_day: series functions need whole days. Remove it, or them.")
+    required = {name for expr in exprs for name in expr.required}
+    optional = {name for expr in exprs for name in expr.names}
+    if not part.columns:
+        required, optional = required | (needs.wanted - needs.optional), optional | needs.optional
+    dates = set(part.date or ("date",) if needs.dated else ())
+    wanted = frozenset((required | optional) - {WINDOW, *["date"] * needs.dated} | dates)
+    spelt = {*needs.text, *dates, *part.reading.text}
+    spelt |= {name for expr in exprs for name, demand in demands(expr, "text").items() if demand == "text"}
+    return Request(file, wanted, part.reading, part.where, wanted - required - dates, wanted - spelt)
 
 
 def extract_file(part: Part, needs: Needs, folder: Path) -> Extract:
@@ -58,58 +75,69 @@ def extract_series(part: Part, needs: Needs, series: pd.DataFrame) -> Extract:
 def _extract(sheet: Sheet, part: Part, needs: Needs, source: Input | None) -> Extract:
     if sheet.cells and not len(sheet.lines):
         sheet.request.fail("it has column names but no rows", "Export it again.")
-    dates = _date_column(sheet, part) if needs.dated else None
+    dates = _date_column(sheet, part, needs) if needs.dated else None
     if part.keep:
-        sheet.take(
-            np.broadcast_to(evaluate_numeric(part.keep, _scope(sheet, part.keep, dates)) == 1, sheet.lines.shape)
-        )
-        if not len(sheet.lines):
-            raise StudyError(f"{part.keep.where}: no row of {sheet.request.file} satisfies it. Check its spelling.")
+        _keep(sheet, part.keep, dates)
     columns = {"date": as_days(sheet, dates)} if dates is not None else {}
     if not part.columns:
         for name in sorted(needs.wanted & sheet.cells.keys()):
-            columns[name] = _column(sheet, name, _want(name, needs))
+            columns[name] = read_column(sheet, name, needs.demand(name))
     for name, options in part.columns.items():
-        expr = next((option for option in options if option.names - {WINDOW, "date"} <= sheet.cells.keys()), options[0])
-        copied_as = _want(name, needs) if expr.node.op == "name" else "number"
-        value = evaluate(expr, _scope(sheet, expr, dates, copied_as)) if name in needs.wanted else None
-        if value is not None:
-            typed = np.asanyarray(value, object if is_text(value) else float)
-            columns[name] = np.broadcast_to(typed, sheet.lines.shape, subok=True)
+        if name in needs.wanted:
+            expr = next((each for each in options if each.required - {"date"} <= sheet.cells.keys()), options[0])
+            columns[name] = _define(sheet, expr, dates, needs.demand(name))
+    mention_unmatched(sheet)
     header = tuple(part.columns or filter(None, sheet.header))
     place = f"{sheet.unit} {{}} of {sheet.request.file}"
-    return Extract(columns, sheet.lines, place, header, source, tuple(dict.fromkeys(sheet.notices)))
+    return Extract(
+        columns, sheet.lines, place, header, source, tuple(dict.fromkeys(sheet.notices)), sheet.advice.strip()
+    )
 
 
-def _want(name: str, needs: Needs) -> str:
-    return "text" if name in needs.text else "either" if name in needs.either else "number"
+def _keep(sheet: Sheet, keep: Expr, dates: str | None) -> None:
+    scope = _scope(sheet, keep, dates, "number")
+    doubts = cautions([keep], [scope])
+    sheet.notices += doubts
+    sheet.take(np.broadcast_to(evaluate_numeric(keep, scope) == 1, sheet.lines.shape))
+    if not len(sheet.lines):
+        mend = " ".join(doubt.removeprefix(f"{keep.where}: ") for doubt in doubts) or "Check its spelling."
+        raise StudyError(f"{keep.where}: no row of {sheet.request.file} satisfies it. {mend}")
 
 
-def _column(sheet: Sheet, name: str, want: str) -> np.ndarray:
-    return {"text": as_text, "either": as_held, "number": as_numbers}[want](sheet, name)
+def _define(sheet: Sheet, expr: Expr, dates: str | None, demand: Demand) -> np.ndarray:
+    scope = _scope(sheet, expr, dates, demand)
+    sheet.notices += cautions([expr], [scope])
+    value = evaluate(expr, scope)
+    return np.broadcast_to(np.asanyarray(value, object if is_text(value) else float), sheet.lines.shape, subok=True)
 
 
-def _date_column(sheet: Sheet, part: Part) -> str:
-    names = part.date or ("date",)
+def _date_column(sheet: Sheet, part: Part, needs: Needs) -> str:
+    names, setting = part.date or ("date",), sheet.request.setting
     found = next((name for name in names if name in sheet.cells), None)
     if found is None:
+        mend = f"To name it, {setting('date: COLUMN')}. {sheet.advice.strip()}".strip()
+        if "" in sheet.header:
+            mend = f"""If the dates are in the column with no name, {setting('date: ""')}; if not, name theirs."""
         raise StudyError(
             f"{part.where}.date: windows, joins and series functions need dates, but {sheet.request.file} has no "
-            f"column {quote(names[0])}. {suggest(names[0], sheet.header)} "
-            f"To name it, {sheet.request.setting('date: COLUMN')}."
+            f"column {quote(names[0])}. {suggest(names[0], filter(None, sheet.header))} {mend}"
+        )
+    if getattr(needs, "counts_days", "") and not part.date and holds_years(sheet, found):
+        sheet.request.fail(
+            f"column {quote(found)} holds years, but at {needs.counts_days} `date` would count days",
+            f"Write year(date) there for the year itself, and {setting('date_format: ' + repr('%Y'))}.",
         )
     return found
 
 
-def _scope(sheet: Sheet, expr: Expr, dates: str | None, want: str = "number") -> dict[str, np.ndarray]:
+def _scope(sheet: Sheet, expr: Expr, dates: str | None, demand: Demand) -> dict[str, np.ndarray]:
     scope: dict[str, np.ndarray] = {WINDOW: np.ones(len(sheet.lines), bool)}
-    for name in sorted(expr.names - {WINDOW}):
-        if dates is not None and name in ("date", dates):
+    for name, each in sorted(demands(expr, demand).items()):
+        if dates is not None and name in ("date", dates) and (name == "date" or not holds_years(sheet, name)):
             scope[name] = as_days(sheet, dates)
-        elif name not in sheet.cells:
-            raise StudyError(
-                f"{expr.where}: {sheet.request.file} has no column {quote(name)}. {suggest(name, sheet.header)}"
-            )
-        else:
-            scope[name] = _column(sheet, name, "text" if name in expr.text_names else want)
+        elif name in sheet.cells:
+            scope[name] = read_column(sheet, name, each)
+        elif name in expr.required:
+            hint = f"{suggest(name, filter(None, sheet.header))} {sheet.advice.strip()}".strip()
+            raise StudyError(f"{expr.where}: {sheet.request.file} has no column {quote(name)}. {hint}")
     return scope

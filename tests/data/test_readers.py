@@ -86,14 +86,11 @@ def test_a_damaged_file(fit, here, extension):
         fit(data=path.name)
 
 
-@pytest.mark.parametrize(
-    ("extension", "module"), [("xlsx", "openpyxl"), ("ods", "odf"), ("parquet", "pyarrow.parquet")]
-)
-def test_an_absent_extra_gives_the_install_command(fit, here, monkeypatch, extension, module):
-    WRITERS[extension](enzyme(), here / f"saved.{extension}")
-    monkeypatch.setitem(sys.modules, module, None)
-    with pytest.raises(ReplicateError, match=f"`{extension}` extra.*pip install"):
-        fit(data=f"saved.{extension}")
+def test_an_absent_extra_gives_the_install_command(fit, here, monkeypatch):
+    WRITERS["parquet"](enzyme(), here / "saved.parquet")
+    monkeypatch.setitem(sys.modules, "pyarrow.parquet", None)
+    with pytest.raises(ReplicateError, match=r"`parquet` extra.*pip install"):
+        fit(data="saved.parquet")
 
 
 def read(fit, *cells, **keys):
@@ -123,7 +120,7 @@ def test_numbers(fit, cells, keys, expected):
     [
         (["1,234", "2,000", "7"], "line 2, column 'y': '1,234' is ambiguous.*decimal"),
         (["1.5", "2,5", "7"], "line 3.*not a number with the decimal mark"),
-        (["1", "2", "<5", "4"], "line 4.*not a number.*missing"),
+        (["1", "2", "<5", "4"], "line 4.*not a number.*ifelse"),
         (["5%", "0.07", "1%"], "per cent sign, but others have none"),
     ],
 )

@@ -1,36 +1,66 @@
-"""Bytes to a `Sheet`. To add a format, write a reader in formats.py and add it to READERS."""
+"""Bytes to a `Sheet`. To add a format, write a function from bytes and a `Request` to one, and list it in FORMATS."""
 
-from collections.abc import Callable
+import importlib
+import re
 
-from replicate.data.readers import formats
 from replicate.data.readers.archives import unpack
-from replicate.data.readers.delimited import read_delimited
 from replicate.data.readers.sheet import Request, Sheet
 from replicate.errors import ReplicateError, shorten
 
-READERS: dict[str, Callable[[bytes, Request], Sheet]] = {
-    ".xlsx": formats.read_xlsx,
-    ".ods": formats.read_ods,
-    ".rds": formats.read_rds,
-    ".dta": formats.read_stata,
-    ".parquet": formats.read_parquet,
-    ".json": formats.read_json,
-    ".jsonl": formats.read_json,
-    ".ndjson": formats.read_json,
+# How a file starts, whatever its name, and its reader. A reader's module is imported only when it is needed.
+FORMATS = {
+    rb"PAR1": "records.read_parquet",
+    rb"RD[XAB][23]\r?\n|[XB]\n[\0\x02\x03]\0\0|A\r?\n[23]\r?\n\d{6}\r?\n\d{6}\r?\n": "r_tables.read_r",
+    rb"<stata_dta>|[\x66-\x73][\0-\x02]\x01": "statistical.read_stata",
+    rb"\$FL[23]": "statistical.read_spss",
+    rb".{40}ASCII SPSS PORT FILE|.{456,480}SPSSPORT": "statistical.read_spss_portable",
+    rb"\0{12}\xc2\xea\x81\x60": "statistical.read_sas",
+    rb"HEADER RECORD\*{7}LIB(RARY|V8)": "statistical.read_sas_transport",
+    rb"\xd0\xcf\x11\xe0": "workbooks.read_excel",
+    rb"<\?xml[^>]*>\s*<office:document\s": "ods.read_ods",
+    rb'(\xef\xbb\xbf)?\s*(\[\s*)?\{\s*"[^"\n]*"\s*:': "records.read_json",
 }
-_SIGNATURES = {b"PAR1": ".parquet", b"<stata_dta>": ".dta", b"X\n\0\0": ".rds"}
-_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_ZIPPED = {".xlsx": "workbooks.read_excel", ".ods": "ods.read_ods"}
+_JSON = (".json", ".jsonl", ".ndjson")
+_NOT_READ = {
+    rb"%PDF-": "a PDF document",
+    rb"\x89PNG|\xff\xd8\xff|GIF8[79]a": "an image",
+    rb"\x89HDF|CDF[\x01\x02]": "an HDF5 or NetCDF file",
+    rb"SQLite format 3": "an SQLite database",
+    rb"ARROW1|FEA1": "an Arrow (Feather) file",
+    rb"MATLAB \d\.\d MAT": "a MATLAB file",
+    rb"\x93NUMPY": "a NumPy array",
+    rb"\x80[\x02-\x05]": "a Python pickle",
+    rb"7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd|.{257}ustar[\0 ]": "a 7z, RAR, Zstandard or tar archive",
+    rb"\0{12}\xc2\xea\x81\x63": "a SAS catalogue of formats",
+    rb"HEADER RECORD\*{7}|\*\*COMPRESSED\*\*": "a SAS file made by PROC CPORT",
+    rb"(?i)(\xef\xbb\xbf)?\s*<(!doctype html|html|table[ >]|\?xml)": "a web page or XML document",
+    rb"version https://git-lfs": "a Git LFS pointer, which stands in for the data until `git lfs pull`",
+}
 
 
 def read_sheet(content: bytes, request: Request) -> Sheet:
     try:
         content, extension = unpack(content, request)
-        if content.startswith(_OLD_EXCEL):
-            request.fail("it is an old (.xls) or password-protected workbook", "Save it as plain .xlsx or CSV.")
-        extension = next((kind for magic, kind in _SIGNATURES.items() if content.startswith(magic)), extension)
-        return READERS.get(extension, read_delimited)(content, request)
-    except (ReplicateError, MemoryError):
+        module, _, function = _reader(content, extension, request).partition(".")
+        return getattr(importlib.import_module(f"{__name__}.{module}"), function)(content, request)
+    except (ReplicateError, MemoryError, KeyboardInterrupt, SystemExit):
         raise
-    except Exception as error:  # each library has its own exceptions for a damaged file
+    except (
+        BaseException
+    ) as error:  # each library has its own exceptions for a damaged file, and Rust's are no Exception
         cause = shorten(" ".join(str(error).split()) or type(error).__name__, 120)
         request.fail(f"it is damaged, or not what its name says ({cause})", "Export or download it again.")
+
+
+def _reader(content: bytes, extension: str, request: Request) -> str:
+    head, mend = content[:1000], "Export its table as CSV, or in another format that docs/data.md lists."
+    if head.startswith(b"PK\3\4"):
+        return _ZIPPED.get(extension) or request.fail(f"it is a {extension} document, which cannot be read", mend)
+    for start, reader in FORMATS.items():
+        if re.match(start, head, re.DOTALL):
+            return reader
+    for start, kind in _NOT_READ.items():
+        if re.match(start, head, re.DOTALL):
+            request.fail(f"it is {kind}", "Get the table itself as CSV, or in another format that docs/data.md lists.")
+    return "records.read_json" if extension in _JSON else "delimited.read_delimited"

@@ -4,34 +4,43 @@ import bz2
 import gzip
 import io
 import lzma
+import re
 import zipfile
 from collections.abc import Callable
 from pathlib import PurePosixPath
 from typing import IO, Any
 
-from replicate import limits
 from replicate.data.readers.sheet import Request
 from replicate.errors import listing, quote, suggest
 
-_STREAMS: dict[bytes, Callable[[IO[bytes]], Any]] = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ": lzma.open}
-_WORKBOOKS = {"xl/workbook.xml": ".xlsx", "content.xml": ".ods"}
+_STREAMS: dict[bytes, Callable[[IO[bytes]], Any]] = {
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh[1-9]1AY&SY": bz2.open,
+    rb"\xfd7zXZ|\x5d\0\0": lzma.open,
+}
+_DOCUMENTS = {
+    "xl/workbook.xml": ".xlsx",
+    "content.xml": ".ods",
+    "xl/workbook.bin": ".xlsb",
+    "word/document.xml": ".docx",
+}
 _LAYERS = 3
 _CHUNK = 1 << 22
 
 
 def unpack(content: bytes, request: Request) -> tuple[bytes, str]:
-    """The innermost file, and its extension."""
+    """The innermost file, and its extension. A workbook is a zip too, and stays packed."""
     name = PurePosixPath(request.file.lower())
     for _ in range(_LAYERS + 1):
-        opener = next((opener for magic, opener in _STREAMS.items() if content.startswith(magic)), None)
+        opener = next((opener for magic, opener in _STREAMS.items() if re.match(magic, content)), None)
         if opener:
             content = _drain(opener(io.BytesIO(content)), request)
             name = name.with_suffix("") if name.suffix in (".gz", ".bz2", ".xz") else name
         elif content.startswith(b"PK\x03\x04"):
             with zipfile.ZipFile(io.BytesIO(content)) as archive:
-                check_unpacked(sum(member.file_size for member in archive.infolist()), request)
-                for marker, extension in _WORKBOOKS.items():
-                    if marker in archive.namelist():
+                request.check_bytes(sum(member.file_size for member in archive.infolist()))
+                for marker, extension in _DOCUMENTS.items():
+                    if marker in map(str.lower, archive.namelist()):
                         return content, extension
                 member = _member(archive.namelist(), request)
                 content, name = _drain(archive.open(member), request), PurePosixPath(member.lower())
@@ -40,20 +49,13 @@ def unpack(content: bytes, request: Request) -> tuple[bytes, str]:
     request.fail(f"it is packed more than {_LAYERS} times over", "Unpack it first.")
 
 
-def check_unpacked(size: int, request: Request) -> None:
-    if size > limits.UNPACKED_BYTES:
-        request.fail(
-            f"it unpacks to more than the limit of {limits.UNPACKED_BYTES:,} bytes", "Keep only what you need."
-        )
-
-
 def _drain(stream: IO[bytes], request: Request) -> bytes:
     """Measure first, keeping nothing, so that a refusal costs no memory."""
     with stream:
         size = 0
         while chunk := stream.read(_CHUNK):
             size += len(chunk)
-            check_unpacked(size, request)
+            request.check_bytes(size)
             if size == len(chunk) < _CHUNK:
                 return chunk
         stream.seek(0)

@@ -1,140 +1,159 @@
-"""A column's cells as numbers or as text."""
+"""A column as a study needs it: as numbers, as text, or as whichever the file holds."""
 
 import datetime
-import decimal
 import re
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from replicate import days, numerals
 from replicate.columns import Coded
+from replicate.data.readers import missing, numbers
+from replicate.data.readers.dates import as_days, holds_dates
 from replicate.data.readers.sheet import MISSING, Sheet, label
+from replicate.data.readers.stored import LOGICAL, Times, Unusable, logical
 from replicate.errors import quote
 from replicate.text import has_undecoded
 
-_NOT_PLAIN = re.compile(r"[^0-9.eE+\n-]")
-_PROVES_POINT = re.compile(r"\.(?![0-9]{3}$)|^[-+]?(?:0|[0-9]{4,})?\.", re.MULTILINE)
-_WORDS = {"true": 1.0, "false": 0.0, "inf": np.inf, "infinity": np.inf, "-inf": -np.inf, "-infinity": -np.inf}
-_CURRENCY = "$€£¥ "
+_WRITTEN_FOR_MISSING = ("NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "#N/A", "<NA>", ".")
+_LONG_NUMERAL = re.compile(r"^[0-9]{16,}$", re.MULTILINE)  # more digits than a float holds: an identifier
 
 
-def distinct(sheet: Sheet, name: str) -> tuple[np.ndarray, list[Any]]:
-    """Each row's index into the column's distinct cells, and those cells."""
-    try:
-        codes, cells = pd.factorize(sheet.cells[name], use_na_sentinel=False)
-    except TypeError:
-        sheet.request.fail(f"column {quote(name)} holds lists or records", "Give each cell one value.")
-    return codes, cells.tolist()
+def read_column(sheet: Sheet, name: str, demand: str) -> np.ndarray:
+    """`demand` is "number", "text" or "either". Labelled codes come as `Coded`, whichever it is."""
+    column = sheet.cells[name]
+    if isinstance(column, Unusable):
+        sheet.request.fail(f"column {quote(name)} holds {column.holds}", "Give each cell one number or text.")
+    if demand == "either" and name in sheet.request.reading.text:
+        demand = "text"
+    if isinstance(column, Times):
+        return _from_times(sheet, name, demand)
+    if isinstance(column, Coded):
+        return _from_coded(sheet, name, demand)
+    if column.dtype != object:
+        values = np.where(missing.listed_values(sheet, name, column), np.nan, column)
+        return _spelt(values) if demand == "text" else values.astype(float)
+    if demand == "text":
+        return _as_text(sheet, name)
+    if holds_dates(sheet, name):
+        return _from_times(sheet, name, demand)
+    return numbers.from_raw(sheet, name) if demand == "number" else _as_held(sheet, name)
 
 
-def is_blank(text: str, sheet: Sheet) -> bool:
-    return text.casefold() in MISSING or text in sheet.request.reading.missing
+def _spelt(values: np.ndarray) -> np.ndarray:
+    """At their own precision, so that 0.1 in 32 bits is "0.1"."""
+    distinct, rows = np.unique(values, return_inverse=True)
+    return np.array([label(float(str(value))) for value in distinct], object)[rows]
 
 
-def as_text(sheet: Sheet, name: str) -> np.ndarray:
-    """Only an empty cell, or one listed under `missing`, is missing: NA may be Namibia."""
-    if isinstance(stored := sheet.cells[name], Coded):
-        return stored.as_text()
-    codes, cells = distinct(sheet, name)
-    labels = [label(cell) for cell in cells]
-    mend = f"Save the file as UTF-8, or {sheet.request.setting('encoding: cp1251')}."
-    for code, text in enumerate(labels):
-        if has_undecoded(text):
-            sheet.fail_at(int(np.argmax(codes == code)), name, "is not in the file's encoding", mend)
-    if guessed := [text for cell, text in zip(cells, labels, strict=True) if has_undecoded(str(cell))]:
-        sheet.notice(f"not UTF-8; read as Windows-1252, which gives {quote(guessed[0])}. If that is wrong: {mend}")
-    return np.array(["" if text in sheet.request.reading.missing else text for text in labels], object)[codes]
+def _from_times(sheet: Sheet, name: str, demand: str) -> np.ndarray:
+    """A period is its file's count. Any other time is days since 1970, labelled with its date."""
+    column = sheet.cells[name]
+    counted = isinstance(column, Times) and column.counts is not None
+    if counted and column.meaning == "years":
+        values = np.where(missing.listed_values(sheet, name, column.counts), np.nan, column.counts)
+        return _spelt(values) if demand == "text" else values
+    values = dates = as_days(sheet, name)
+    if counted:
+        values = np.where(np.isnan(dates), np.nan, column.counts)
+        if demand != "text":
+            sheet.notice(f"as a number, column {quote(name)} counts {column.meaning}. As a source's `date` it is days.")
+    if demand == "number":
+        return values
+    codes, first = np.unique(values[~np.isnan(values)], return_index=True)
+    labels = dict(zip(codes.tolist(), map(days.to_text, dates[~np.isnan(values)][first].tolist()), strict=True))
+    return Coded(values, labels).as_text() if demand == "text" else Coded(values, labels)
 
 
-def as_held(sheet: Sheet, name: str) -> np.ndarray:
-    """Numbers or text, whichever most of the column is. A stray word among numbers is an error, not a category."""
-    if sheet.cells[name].dtype != object:
-        return as_numbers(sheet, name)
-    codes, cells = distinct(sheet, name)
-    texts = [numerals.normalise(label(cell)) for cell in cells]
-    filled = np.array([not is_blank(text, sheet) for text in texts])[codes]
-    numeric = np.array([any(numerals.plain(text, mark) for mark in ".,") for text in texts])[codes]
-    return as_numbers(sheet, name) if 2 * numeric.sum() >= filled.sum() else as_text(sheet, name)
-
-
-def as_numbers(sheet: Sheet, name: str) -> np.ndarray:
-    column, reading = sheet.cells[name], sheet.request.reading
-    if column.dtype.kind == "M":
-        return np.where(np.isnat(column), np.nan, column.astype(np.int64))
-    if not reading.missing and (quick := column if column.dtype.kind == "f" else _plain(column, sheet)) is not None:
-        return quick
-    codes, cells = distinct(sheet, name)
-    values, spelled = np.full(len(cells), np.nan), {}
-    for code, cell in enumerate(cells):
-        text = numerals.normalise(label(cell))
-        if is_blank(text, sheet):
-            continue
-        if isinstance(cell, int | float | decimal.Decimal):
-            values[code] = cell
-        elif isinstance(cell, datetime.date):
-            values[code] = cell.toordinal() - days.EPOCH
-        elif text.casefold() in _WORDS:
-            values[code] = _WORDS[text.casefold()]
-        else:
-            spelled[code] = text
-    _read_spelled(sheet, name, spelled, codes, values)
-    return values[codes]
-
-
-def _plain(column: np.ndarray, sheet: Sheet) -> np.ndarray | None:
-    """The quick way, for a column of ordinary numbers whose points are certainly decimal points."""
-    try:
-        joined = "\n".join(column)
-        certain = "." not in joined or (sheet.request.reading.decimal != "," and _PROVES_POINT.search(joined))
-        return (
-            np.where(column == "", "nan", column).astype(float) if certain and not _NOT_PLAIN.search(joined) else None
+def _from_coded(sheet: Sheet, name: str, demand: str) -> np.ndarray:
+    column: Coded = sheet.cells[name]
+    codes, texts = np.asarray(column), list(column.labels.values())
+    if column.labels is LOGICAL and demand != "either":
+        return _spelt(codes) if demand == "text" else codes
+    if column.is_factor and demand != "either" and _hides_numbers(column):
+        return read_column(sheet.with_column(name, column.as_text()), name, demand)
+    if column.is_factor:
+        gone = missing.listed(sheet, name, texts)
+    else:  # a numeral among the study's codes means a value, whatever the labels say
+        gone = missing.listed_texts(sheet, name, ["" if numerals.is_bare(text) else text for text in texts])
+        with np.errstate(over="ignore"):
+            single = codes.astype(np.float32)
+        is_single = np.array_equal(single, codes, equal_nan=True) and (codes % 1 > 0).any()
+        codes = np.where(missing.listed_values(sheet, name, single if is_single else codes), np.nan, codes)
+    dropped = np.array(list(column.labels))[gone]
+    labels = {code: text for code, text in column.labels.items() if code not in dropped}
+    _check_encoding(sheet, name, texts if demand != "number" else [])
+    if column.is_factor and demand == "number" and not all(map(numerals.is_bare, texts)):
+        sheet.notice(
+            f"column {quote(name)} is a factor. As a number it is the place of its level: {quote(texts[0])} is 1."
         )
-    except (TypeError, ValueError):
-        return None
+    return Coded(np.where(np.isin(codes, dropped), np.nan, codes), labels, column.is_factor)
 
 
-def _read_spelled(sheet: Sheet, name: str, spelled: dict[int, str], codes: np.ndarray, values: np.ndarray) -> None:
-    request = sheet.request
-    per_cent = {code for code, text in spelled.items() if text.endswith("%")}
-    bare = {code: text.removesuffix("%").strip(_CURRENCY) for code, text in spelled.items()}
-    mark = request.reading.decimal or _decimal_mark(sheet, name, bare, codes)
-    for code, text in bare.items():
-        number = numerals.plain(text, mark)
-        if number is None:
-            problem = f"is not a number with the decimal mark {quote(mark)} that the column uses"
-            setting = request.setting(f"missing: [{quote(spelled[code])}]")
-            mend = f"Correct it or, if it stands for a missing value, {setting}."
-            sheet.fail_at(
-                int(np.argmax(codes == code)), name, problem if numerals.proven_mark(text) else "is not a number", mend
-            )
-        scale = -2 if code in per_cent and request.reading.percent != "number" else 0
-        values[code] = decimal.Decimal(number).scaleb(scale)
-    if per_cent and not request.reading.percent:
-        choice = request.setting("percent: number")
-        if any(value and code not in per_cent for code, value in enumerate(np.nan_to_num(values))):
-            row = int(np.argmax(codes == min(per_cent)))
-            sheet.fail_at(row, name, "has a per cent sign, but others have none", f"To ignore the signs, {choice}.")
-        sheet.notice(f"column {quote(name)} was read as fractions (5% is 0.05). To read 5% as 5, {choice}.")
-
-
-def _decimal_mark(sheet: Sheet, name: str, texts: dict[int, str], codes: np.ndarray) -> str:
-    """From the column if any cell proves it, else from the rest of the file, else from the user."""
-    if proven := next(filter(None, map(numerals.proven_mark, texts.values())), None):
-        return proven
-    doubtful = next((code for code, text in texts.items() if numerals.is_ambiguous(text)), None)
-    if doubtful is None:
-        return "."
-    elsewhere = set(filter(None, (numerals.proven_mark(numerals.normalise(cell)) for cell in sheet.sample)))
-    if elsewhere == {"."} or (elsewhere == {","} and sheet.delimiter != ","):
-        return elsewhere.pop()
-    if not any("," in text for text in texts.values()) and "," not in elsewhere and sheet.delimiter != ";":
-        return "."
-    mend = sheet.request.setting('decimal: ","')
-    sheet.fail_at(
-        int(np.argmax(codes == doubtful)),
-        name,
-        "is ambiguous: the mark could be decimal, or group thousands",
-        f'To settle it, {mend}, or decimal: ".".',
+def _hides_numbers(column: Coded) -> bool:
+    """Whether a factor was made from numbers with a stray word, so that the places of its levels mean nothing."""
+    texts = column.labels.values()
+    has_numbers = any(numbers.looks_numeric(text) or text.casefold() in numbers.WORDS for text in texts)
+    return has_numbers and not all(
+        numerals.is_bare(text) and float(text) == code for code, text in column.labels.items()
     )
+
+
+def _as_text(sheet: Sheet, name: str) -> np.ndarray:
+    """Only an empty cell, or one listed under `missing`, is missing: NA may be Namibia."""
+    rows, cells = sheet.distinct(name)
+    texts = [_text_of(cell) for cell in cells]
+    _check_encoding(sheet, name, texts)
+    if guessed := [text for cell, text in zip(cells, texts, strict=True) if has_undecoded(str(cell))]:
+        sheet.notice(
+            f"not UTF-8; read as Windows-1252, which gives {quote(guessed[0])}. If that is wrong: {_mend(sheet)}"
+        )
+    kept = np.where(missing.listed(sheet, name, texts), "", np.array(texts, object))
+    doubtful = sorted(set(_WRITTEN_FOR_MISSING).intersection(kept))
+    if doubtful and not sheet.typed and name not in sheet.request.reading.text:
+        sheet.notice(
+            f"in column {quote(name)}, {quote(doubtful[0])} was read as a category. If it stands for a missing value, "
+            f"{sheet.request.setting(f'missing: {doubtful}')}; if not, `text: [{quote(name)}]`."
+        )
+    return kept[rows]
+
+
+def _text_of(cell: Any) -> str:
+    is_midnight = isinstance(cell, datetime.datetime) and cell == cell and cell.time() == datetime.time()
+    return label(cell.date() if is_midnight else cell)
+
+
+def _check_encoding(sheet: Sheet, name: str, texts: list[str]) -> None:
+    if undecoded := next(filter(has_undecoded, texts), None):
+        column = sheet.cells[name]
+        cells = column.as_text() if isinstance(column, Coded) else column
+        row = next((at for at, cell in enumerate(cells) if label(cell) == undecoded), 0)
+        sheet.fail_at(row, name, "is not in the file's encoding", _mend(sheet))
+
+
+def _mend(sheet: Sheet) -> str:
+    return f"Save the file as UTF-8, or {sheet.request.setting('encoding: cp1251')}."
+
+
+def _as_held(sheet: Sheet, name: str) -> np.ndarray:
+    """Numbers or text, whichever most of the column is. A stray word among numbers is an error, not a category."""
+    column = sheet.cells[name]
+    is_stored_text = sheet.typed and any(isinstance(cell, str) and cell for cell in column[:1000])
+    quick = None if is_stored_text else numbers.plain_numbers(column, sheet)
+    if quick is not None and not (np.abs(quick) > 2**53).any():
+        return numbers.from_raw(sheet, name)
+    rows, cells = sheet.distinct(name)
+    texts = [numbers.without_flags(numerals.normalise(label(cell)), sheet) for cell in cells]
+    filled = ~missing.listed_texts(sheet, name, texts) & np.array([text.casefold() not in MISSING for text in texts])
+    present = [text for text, is_filled in zip(texts, filled, strict=True) if is_filled]
+    if present and {text.casefold() for text in present} <= {"true", "false"} and not is_stored_text:
+        return logical(numbers.from_raw(sheet, name))
+    numeric = filled & np.array([numbers.looks_numeric(text) for text in texts])
+    mostly = 2 * numeric[rows].sum() >= filled[rows].sum() or 2 * numeric.sum() > filled.sum()
+    if not mostly or (all(map(str.isdecimal, present)) and _LONG_NUMERAL.search("\n".join(present))):
+        return _as_text(sheet, name)
+    values = numbers.from_raw(sheet, name)
+    if not is_stored_text:
+        return values
+    sheet.notice(f"column {quote(name)} is stored as text. Its numerals are categories, unless in as.numeric().")
+    return np.where(np.isnan(values), "", _as_text(sheet, name))

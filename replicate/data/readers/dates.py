@@ -1,102 +1,178 @@
-"""A column's cells as days. A time of day is dropped; the date is the one written."""
+"""A column as days since 1970."""
 
 import datetime
 import re
-from typing import Any
+from typing import NoReturn
 
 import numpy as np
 
 from replicate import days, numerals
-from replicate.data.readers.cells import as_numbers, distinct, is_blank
-from replicate.data.readers.sheet import Sheet, label
+from replicate.columns import Coded
+from replicate.data.readers import date_text, missing
+from replicate.data.readers.date_text import ORDERS, Moment
+from replicate.data.readers.sheet import MISSING, Sheet, label
+from replicate.data.readers.stored import DAY, Times, Unusable, in_zone
+from replicate.errors import quote
 
-_TIME = re.compile(r"[T ,]+\d{1,2}:\d{2}(?::\d{2}(?:[.,]\d+)?)?\s*(?:[ap]m)?\s*(?:Z|UTC|GMT|[-+]\d{2}:?\d{2})?$", re.I)
-_WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\b", re.I)
-_FIELD = re.compile(r"([0-9]+)(?:st|nd|rd|th)?|([^\W\d_]+)")
-_MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
-_ORDERS = ("ymd", "dmy", "mdy")
 _FIRST_DAY, _LAST_DAY = 1 - days.EPOCH, datetime.date.max.toordinal() - days.EPOCH
+_UNIX = {"unix": 1, "%s": 1, "unix_ms": 1000}
+_YEAR = re.compile(r"(1[5-9]|2[0-2])[0-9]{2}")
+_TO_TRY = ("%Y%m", "%Y%q", "%Y.%m", "%b-%y", "%b %y", "%d%m%Y", "%m%d%Y", "%Y%m%d%H%M", "%Y%m%d%H%M%S")
+_ORIGINS = {"1899-12-30": "spreadsheets", "1960-01-01": "Stata and SAS", "1970-01-01": "R"}
+
+
+def holds_dates(sheet: Sheet, name: str) -> bool:
+    """Whether a raw column starts with a spreadsheet's date, or with one written YYYY-MM-DD."""
+    codes = {code.text for code in sheet.request.reading.missing}
+    cells = (
+        cell for cell in sheet.cells[name] if (text := label(cell)).casefold() not in MISSING and text not in codes
+    )
+    return days.ISO.match(label(next(cells, ""))) is not None
+
+
+def holds_years(sheet: Sheet, name: str) -> bool:
+    """Whether the column has bare years, and no key says how to take them."""
+    column, reading = sheet.cells[name], sheet.request.reading
+    if reading.date_format or reading.origin is not None or isinstance(column, Unusable):
+        return False
+    if isinstance(column, Times):
+        return column.meaning == "years"
+    texts = [label(cell) for cell in sheet.distinct(name)[1]]
+    filled = (text for text, gone in zip(texts, missing.listed(sheet, name, texts), strict=True) if not gone)
+    return all(_YEAR.fullmatch(text) or text.casefold() in MISSING for text in filled) and any(map(_YEAR.match, texts))
 
 
 def as_days(sheet: Sheet, name: str) -> np.ndarray:
-    if sheet.cells[name].dtype.kind == "M":
-        return _checked(as_numbers(sheet, name), sheet, name)
-    request = sheet.request
-    codes, cells = distinct(sheet, name)
-    values = np.full(len(cells), np.nan)
-    readings: dict[int, dict[str, int]] = {}
-    for code, cell in enumerate(cells):
-        text = numerals.normalise(label(cell))
-        if is_blank(text, sheet):
-            continue
-        if isinstance(cell, datetime.date):
-            values[code] = cell.toordinal() - days.EPOCH
-        elif request.reading.origin is not None and (offset := numerals.plain(text, ".")):
-            values[code] = request.reading.origin + np.floor(float(offset))
-        elif found := _readings(text, request.reading.date_format):
-            readings[code] = found
-        else:
-            mend = f"Correct it, or {request.setting('date_format: ' + chr(34) + '%d/%m/%Y' + chr(34))}."
-            if numerals.plain(text, "."):
-                mend = f"If it counts days, {request.setting('origin: 1899-12-30')} (that is day 0 in spreadsheets)."
-            sheet.fail_at(int(np.argmax(codes == code)), name, "is not a date", mend)
-    for code, day in _one_order(readings, sheet, name, codes).items():
-        values[code] = day
-    return _checked(values[codes], sheet, name)
-
-
-def _checked(values: np.ndarray, sheet: Sheet, name: str) -> np.ndarray:
-    if (outside := np.flatnonzero((values < _FIRST_DAY) | (values > _LAST_DAY))).size:
+    column = sheet.cells[name]
+    if isinstance(column, Unusable):
+        sheet.request.fail(f"column {quote(name)} holds {column.holds}", "Give each cell one date.")
+    if isinstance(column, Coded) and column.is_factor:
+        return as_days(sheet.with_column(name, column.as_text()), name)
+    times = _without_listed(sheet, name, column) if isinstance(column, Times) else _from_raw(sheet, name)
+    if (outside := np.flatnonzero((times.days < _FIRST_DAY) | (times.days >= _LAST_DAY + 1))).size:
         sheet.fail_at(int(outside[0]), name, "is not a day in the years 1 to 9999", "Correct it, or the origin.")
-    return values
+    values = np.round(_by_one_clock(sheet, name, times) * DAY, 3) / DAY
+    choice, whole = sheet.request.reading.time_of_day, np.floor(values)
+    if choice is None and (timed := np.flatnonzero(values > whole)).size:
+        sheet.notice(
+            f"the time of day was dropped from column {quote(name)}, as in {days.to_text(values[timed[0]])}. To keep "
+            f"it as a fraction of a day, {sheet.request.setting('time_of_day: keep')}; or `drop`, to say so."
+        )
+    return values if choice == "keep" else whole
 
 
-def _readings(text: str, date_format: str | None) -> dict[str, int]:
-    """The day that the text means in each order of fields that makes it a real date."""
-    if date_format:
-        try:
-            return dict.fromkeys(_ORDERS, datetime.datetime.strptime(text, date_format).toordinal() - days.EPOCH)
-        except (ValueError, re.error):
-            return {}
-    text = _WEEKDAY.sub("", _TIME.sub("", text[:100]))
-    if re.fullmatch(r"(?:1[6-9]|2[01])[0-9]{6}", text):
-        text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
-    fields = [digits or word for digits, word in _FIELD.findall(re.sub("[年月日]", " ", text))]
-    if len(fields) != 3:
-        return {}
-    orders = ("ymd",) if len(fields[0]) == 4 and fields[0].isdecimal() else _ORDERS
-    found = {order: day for order in orders if (day := _day(dict(zip(order, fields, strict=True)))) is not None}
-    if "ymd" in found and len(found) > 1 and not re.fullmatch(r"\d\d-\d\d-\d\d", text):
-        del found["ymd"]  # a two-digit year comes first only in 21-03-04
-    spelled_out = orders == ("ymd",) or (len(found) == 1 and any(field.isalpha() for field in fields))
-    return dict.fromkeys(_ORDERS, *found.values()) if found and spelled_out else found
+def _without_listed(sheet: Sheet, name: str, times: Times) -> Times:
+    if not sheet.request.reading.missing:
+        return times
+    distinct, rows = np.unique(np.floor(times.days), return_inverse=True)
+    texts = [days.to_iso(day) if _FIRST_DAY <= day <= _LAST_DAY else "" for day in distinct.tolist()]
+    gone = missing.listed_texts(sheet, name, texts)[rows]
+    if times.counts is not None:
+        gone |= missing.listed_values(sheet, name, times.counts)
+    return Times(np.where(gone, np.nan, times.days), times.offsets, times.zone_assumed)
 
 
-def _day(fields: dict[str, Any]) -> int | None:
-    named = [
-        at + 1 for at, month in enumerate(_MONTHS) if len(fields["m"]) > 2 and month.startswith(fields["m"].lower())
-    ]
-    try:
-        year = int(fields["y"])
-        if len(fields["y"]) == 2:
-            year += 2000 if year < 69 else 1900
-        elif len(fields["y"]) != 4:
-            return None
-        return datetime.date(year, named[0] if named else int(fields["m"]), int(fields["d"])).toordinal() - days.EPOCH
-    except (ValueError, OverflowError):
-        return None
+def _by_one_clock(sheet: Sheet, name: str, times: Times) -> np.ndarray:
+    """The local clock of the file, unless `time_zone` names another. A time with no zone stays as it is written."""
+    reading, setting = sheet.request.reading, sheet.request.setting
+    if times.offsets is None:
+        return times.days
+    known = ~np.isnan(times.offsets + times.days)
+    if reading.time_zone:
+        return np.where(
+            known, in_zone(np.round((times.days - times.offsets) * DAY, 3), reading.time_zone).days, times.days
+        )
+    if times.zone_assumed and (times.days[known] % 1).any():
+        sheet.notice(
+            f"column {quote(name)} does not say its time zone, so UTC was assumed, which can move a date by a day. "
+            f"To name the zone, {setting('time_zone: Europe/Berlin')}, for example."
+        )
+    elif reading.time_of_day == "keep" and len(np.unique(times.offsets[known])) > 1:
+        sheet.notice(
+            f"the clock of column {quote(name)} changes, as for summer time, and its times are as that clock shows "
+            f"them. For true intervals, {setting('time_zone: UTC')}."
+        )
+    return times.days
 
 
-def _one_order(readings: dict[int, dict[str, int]], sheet: Sheet, name: str, codes: np.ndarray) -> dict[int, int]:
+def _from_raw(sheet: Sheet, name: str) -> Times:
+    reading = sheet.request.reading
+    date_format = "%Y" if holds_years(sheet, name) else reading.date_format
+    rows, cells = sheet.distinct(name)
+    texts = [numerals.normalise(label(cell)) for cell in cells]
+    found: dict[int, Moment] = {}
+    for at in np.flatnonzero(~missing.listed(sheet, name, texts)).tolist():
+        if texts[at].casefold() not in MISSING:
+            cell = cells[at]
+            moment = (
+                date_text.of_date(cell) if isinstance(cell, datetime.date) else _moment(texts[at], date_format, sheet)
+            )
+            found[at] = moment or _refuse(sheet, name, int(np.argmax(rows == at)), texts[at], texts)
+    order = _one_order(found, sheet, name, rows)
+    values, offsets = np.full((2, len(cells)), np.nan)
+    for at, moment in found.items():
+        values[at], offsets[at] = moment.days[order] + moment.time, np.nan if moment.offset is None else moment.offset
+    periods = {moment.period for moment in found.values()} if date_format == reading.date_format else {"year"}
+    _check_periods(sheet, name, periods, [texts[at] for at in found])
+    return Times(values[rows], offsets[rows], zone_assumed=date_format in _UNIX)
+
+
+def _moment(text: str, date_format: str | None, sheet: Sheet) -> Moment | None:
+    origin = sheet.request.reading.origin
+    number = numerals.plain(text, sheet.request.reading.decimal or ".") if origin is not None or date_format else None
+    if number and date_format in _UNIX:
+        return Moment(dict.fromkeys(ORDERS, 0), float(number) / _UNIX[date_format] / DAY, offset=0.0)
+    if number and origin is not None:
+        return Moment(dict.fromkeys(ORDERS, int(origin)), float(number))
+    return date_text.by_format(text, date_format) if date_format else date_text.guess(text)
+
+
+def _check_periods(sheet: Sheet, name: str, periods: set[str | None], texts: list[str]) -> None:
+    spans = (re.fullmatch(r"[0-9]{2}([0-9]{2})[-/]([0-9]{2})", text) for text in texts)
+    if periods == {"month"} and all(span and int(span[1]) + 1 == int(span[2]) for span in spans):
+        mend = sheet.request.setting(f'date_format: "%Y{texts[0][4]}%m"')
+        sheet.request.fail(
+            f"in column {quote(name)}, {quote(texts[0])} could be a month or a span of two years",
+            f"For months, {mend}. For years, write the day on which each starts.",
+        )
+    for period in sorted(filter(None, periods)):
+        sheet.notice(f"a date in column {quote(name)} is the first day of its {period}, and differences are in days.")
+
+
+def _one_order(found: dict[int, Moment], sheet: Sheet, name: str, rows: np.ndarray) -> str:
     """The whole column must be read one way."""
-    orders = list(_ORDERS)
+    orders = list(ORDERS)
     setting = sheet.request.setting('date_format: "%d/%m/%Y"')
-    for code, found in readings.items():
-        if not (orders := [order for order in orders if order in found]):
+    for at, moment in found.items():
+        if not (orders := [order for order in orders if order in moment.days]):
             problem = "has its day and month in another order than the dates above it"
-            sheet.fail_at(int(np.argmax(codes == code)), name, problem, "Write them all as YYYY-MM-DD.")
-    for code, found in readings.items():
-        if len({found[order] for order in orders}) > 1:
+            sheet.fail_at(int(np.argmax(rows == at)), name, problem, "Write them all as YYYY-MM-DD.")
+    for at, moment in found.items():
+        if len({moment.days[order] for order in orders}) > 1:
             problem = "is ambiguous: either the day or the month could come first"
-            sheet.fail_at(int(np.argmax(codes == code)), name, problem, f'To settle it, {setting}, or "%m/%d/%Y".')
-    return {code: found[orders[0]] for code, found in readings.items()}
+            sheet.fail_at(int(np.argmax(rows == at)), name, problem, f'To settle it, {setting}, or "%m/%d/%Y".')
+    return orders[0]
+
+
+def _refuse(sheet: Sheet, name: str, row: int, text: str, texts: list[str]) -> NoReturn:
+    """Advise only a key that reads the whole column, and say what it would make of this cell."""
+    setting, given = sheet.request.setting, sheet.request.reading.date_format
+    sample = [each for each in texts[:200] if each.casefold() not in MISSING]
+    mend = f"Correct it, or {setting('date_format: FORMAT')} in strptime's codes."
+    for option in (*_TO_TRY, "unix", "unix_ms"):
+        moments = [_moment(each, option, sheet) for each in (text, *sample)]
+        read = [moment.days["ymd"] + moment.time for moment in moments if moment]
+        earliest = 366 if option in _UNIX else -80_000
+        if option != given and len(read) == len(moments) and all(earliest < day < 50_000 for day in read):
+            mend = f"If it is {days.to_text(read[0])}, {setting(f'date_format: {quote(option)}')}."
+            break
+    else:
+        if numerals.is_bare(text) and 1500 < float(text) < 2300:
+            mend = "If it is a year, or a year and a fraction, use it as a number, under another name than `date`."
+        elif numerals.is_bare(text) and abs(float(text)) < 100_000 and all(map(numerals.is_bare, sample)):
+            options = ", ".join(
+                f"{origin} ({whose}) makes it {days.to_iso(days.from_iso(origin) + float(text))}"
+                for origin, whose in _ORIGINS.items()
+            )
+            mend = f"If it counts days, {setting('origin: DATE')} with the date of day 0: {options}."
+    sheet.fail_at(row, name, f"is not a date in the format {quote(given)}" if given else "is not a date", mend)

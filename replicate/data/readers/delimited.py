@@ -1,32 +1,62 @@
-"""CSV, TSV and their relatives."""
+"""CSV, TSV and their relatives, and text in columns of fixed width."""
 
 import csv
 import io
+import re
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import islice
+from itertools import accumulate, islice, pairwise
 
-from replicate.data.readers.sheet import HEAD_ROWS, Request, Row, Sheet, best_header, from_rows
+from replicate import limits, numerals
+from replicate.data.readers import bulk
+from replicate.data.readers.header import HEAD_ROWS, Row, Spaced, guess_header, is_comment
+from replicate.data.readers.rows import from_rows
+from replicate.data.readers.sheet import MISSING, Request, Sheet, count_wanted
 from replicate.errors import DataError
 from replicate.text import has_undecoded, marked_encoding
 
 _DELIMITERS = (";", "\t", ",", "|", " ")
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gbk", "cp949", "big5", "mac_roman", "cp850")
 _HEAD_BYTES = 1 << 18
+_CONTROL = re.compile("[\0-\x08\x0e-\x19\x1c-\x1e\ue000-\uf8ff]")
 
 
 def read_delimited(content: bytes, request: Request) -> Sheet:
     encoding = request.reading.encoding or marked_encoding(content)
     head = content[:_HEAD_BYTES]
-    if encoding == "utf-8" and head.count(0) > len(head) / 100 + 10:
-        request.fail("this is not text, nor a format that can be read", "Export it as CSV.")
+    text = head.decode(encoding, "replace")
+    if _is_binary(text, encoding):
+        request.fail("this is a binary file, in no format that can be read", "Export its table as CSV.")
     guessed = _code_page(head, request) if encoding == "utf-8" and not request.reading.encoding else None
     encoding = guessed or encoding
-    delimiter = request.reading.delimiter or max(_DELIMITERS, key=lambda each: _score(content, encoding, each, request))
-    sheet = from_rows(_rows(content, encoding, delimiter, request), request, "line", delimiter)
+    if request.reading.widths:
+        return from_rows(_fixed_rows(content, encoding, request), request, "line")
+    csv.field_size_limit(limits.FILE_BYTES)
+    present = [each for each in _DELIMITERS if each in text or each == ";"]
+    delimiter = request.reading.delimiter or max(present, key=lambda each: _score(head, encoding, each, request))
+    quoted = text.count('\n"') >= text.strip().count("\n")
+
+    def careful(part: bytes, gap: range = range(0)) -> Sheet:
+        """`gap` has the numbers of the lines that were cut from the part."""
+        rows = _rows(part, encoding, delimiter, request)
+        rows = ((line + len(gap) * (line >= gap.start), cells) for line, cells in rows) if gap else rows
+        return from_rows(rows, request, "line", delimiter, quoted)
+
+    sheet = None
+    if len(content) > bulk.WORTHWHILE and encoding.startswith("utf-8") and delimiter != " ":
+        sheet = bulk.read_regular(content, delimiter, request, careful)
+    sheet = sheet or careful(content)
     if guessed:
         sheet.notice(f"not UTF-8; read as {guessed}, in which its column names are those of the study.")
     return sheet
+
+
+def _is_binary(text: str, encoding: str) -> bool:
+    """A few stray control characters are allowed. Zeros can pass for UTF-16, but then there are no lines."""
+    stray = len(_CONTROL.findall(text.rstrip("\0") or text))
+    has_lines = "\n" in text or "\r" in text
+    return stray > len(text) / 100 + 10 * has_lines or (encoding.startswith("utf-16-") and not has_lines)
 
 
 def _code_page(head: bytes, request: Request) -> str | None:
@@ -40,25 +70,54 @@ def _code_page(head: bytes, request: Request) -> str | None:
     )
 
 
-def _score(content: bytes, encoding: str, delimiter: str, request: Request) -> tuple[int, int]:
+def _score(start: bytes, encoding: str, delimiter: str, request: Request) -> tuple[float, ...]:
+    """The wanted names that a delimiter shows; failing any, how even the lines are and how many numbers show."""
     head: list[Row] = []
     with suppress(DataError):  # a wrong delimiter can trip over quotes; the right one reports real damage later
-        head.extend(islice(_rows(content, encoding, delimiter, request, strict=False), HEAD_ROWS))
-    (matches, width), _ = best_header(head, request.wanted)
-    return matches, width if delimiter != " " else 0
+        head.extend(islice((row for row in _rows(start, encoding, delimiter, request, False) if row[1]), HEAD_ROWS))
+    if not head:
+        return (0,)
+    names = guess_header(head, request.wanted).names
+    if matches := count_wanted(names, request.wanted):
+        return matches, sum(map(bool, names)) if delimiter != " " else 0, _evenness(head)
+    cells = [cell.strip() for _, row in head[-20:] for cell in row if cell]
+    numbers = sum(cell.casefold() in MISSING or numerals.is_numeral(cell) for cell in cells) / max(len(cells), 1)
+    return 0, _evenness(head) > 0.8, numbers, _evenness(head)
 
 
-def _rows(content: bytes, encoding: str, delimiter: str, request: Request, strict: bool = True) -> Iterator[Row]:
-    stream = io.TextIOWrapper(io.BytesIO(content), encoding, errors="surrogateescape", newline="")
-    reader = csv.reader(stream, delimiter=delimiter, skipinitialspace=True, strict=strict)
-    line = 1
+def _evenness(head: list[Row]) -> float:
+    """The share of the lines that have the commonest number of fields, if that is more than one."""
+    widths = Counter(len(cells) - (cells[-1] == "") for _, cells in head if not is_comment(cells))
+    width, count = max(widths.items(), key=lambda each: each[1], default=(0, 0))
+    return count / widths.total() if width > 1 else 0
+
+
+def _lines(content: bytes, encoding: str, request: Request) -> Iterator[str]:
+    """DOS ends a file with Ctrl-Z."""
+    content = content if encoding.startswith(("utf-16", "utf-32")) else content.rstrip(b"\x1a")
     try:
-        for cells in reader:
-            yield line, cells
-            line = reader.line_num + 1
-    except csv.Error as error:
-        request.fail(f"line {line} cannot be read ({error})", "Close its quotes, and double any quote inside a value.")
+        yield from io.TextIOWrapper(io.BytesIO(content), encoding, errors="surrogateescape", newline="")
     except UnicodeError:
         request.fail(
             f"the text is not valid {encoding}", f"Save it as UTF-8, or {request.setting('encoding: cp1252')}."
         )
+
+
+def _rows(content: bytes, encoding: str, delimiter: str, request: Request, strict: bool = True) -> Iterator[Row]:
+    lines = _lines(content, encoding, request)
+    if delimiter == " ":
+        lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
+    line = 1
+    try:
+        for cells in reader:
+            yield line, Spaced(cells) if delimiter == " " else cells
+            line = reader.line_num + 1
+    except csv.Error as error:
+        request.fail(f"line {line} cannot be read ({error})", "Close its quotes, and double any quote inside a value.")
+
+
+def _fixed_rows(content: bytes, encoding: str, request: Request) -> Iterator[Row]:
+    fields = list(pairwise(accumulate(request.reading.widths, initial=0)))
+    for line, text in enumerate(_lines(content, encoding, request), start=1):
+        yield line, [text[start:end].strip() for start, end in fields]

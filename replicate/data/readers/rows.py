@@ -1,0 +1,109 @@
+"""A table from the rows of a text file or spreadsheet, where other things may stand around it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import chain, islice
+
+import numpy as np
+
+from replicate import limits
+from replicate.data.readers import margins
+from replicate.data.readers.header import HEAD_ROWS, Header, Row, find_header, is_number, looks_like_data
+from replicate.data.readers.sheet import Request, Sheet, label, locate
+from replicate.errors import listing, quote
+
+
+def from_rows(
+    rows: Iterator[Row], request: Request, unit: str, delimiter: str | None = None, quoted: bool = False
+) -> Sheet:
+    """`quoted` says that the lines start with a field in quotes."""
+    if skipped := request.reading.skip_lines:
+        rows = (row for row in rows if not any(row[0] in span for span in skipped))
+    rows = (row for row in rows if any(cell != "" and cell != " " for cell in row[1]))
+    head = list(islice(rows, HEAD_ROWS))
+    if not head:
+        request.fail("the file is empty", "Export it again.")
+    header = _renamed(find_header(head, request), head, request)
+    body = head[header.end :]
+    sheet = Sheet(request, header.names, {}, np.empty(0, int), unit, delimiter=delimiter)
+    if delimiter and header.rows == 1 and _has_row_names(sheet, body, quoted):
+        sheet.header = ["", *header.names]
+        sheet.notice("its lines have one field more than the header. The first was taken for R's row names.")
+    elif not delimiter and not request.reading.names:  # a sheet's row may end before its columns do
+        sheet.header = header.names + [""] * (max(len(cells) for _, cells in head) - len(header.names))
+    _describe(sheet, header, head)
+    sheet.places = locate(sheet.header, request)
+    if sheet.places:
+        sheet.sample = [cell for _, cells in body for cell in cells if isinstance(cell, str)]
+        body = margins.without_top(body, sheet)
+        sheet.label_place = margins.label_place(body, sheet)
+        _collect(sheet, margins.without_foot(chain(body, rows), sheet))
+    return sheet
+
+
+def _renamed(header: Header, head: Sequence[Row], request: Request) -> Header:
+    names = list(request.reading.names)
+    widths = {len(header.names), *(len(cells) for _, cells in head[header.end :][:2])}
+    if names and len(names) not in widths:
+        request.fail(f"it has {len(header.names)} columns, but {request.key}.names has {len(names)}", "Name each one.")
+    return replace(header, names=names or header.names)
+
+
+def _describe(sheet: Sheet, header: Header, head: Sequence[Row]) -> None:
+    """Say what was guessed about the header, and what to try if a column is not found under it."""
+    request, lines = sheet.request, [line for line, _ in head[header.end - header.rows : header.end + 1]]
+    if request.reading.header is not None:
+        return
+    if header.rows == 0:
+        sheet.notice(f"its first {sheet.unit} was taken for data. To say so, {request.setting('header: false')}.")
+    elif header.rows == 2:
+        setting = request.setting(f"header: {lines[:2]}")
+        sheet.notice(f"{sheet.unit}s {lines[0]} and {lines[1]} were read as one header. To say so, {setting}.")
+    elif looks_like_data(head[header.end - 1 :]):
+        sheet.advice = (
+            f"If the file has no header, {request.setting('names: [NAME, ...]')}; "
+            "or `header: false`, which names the columns V1, V2 and so on."
+        )
+    elif unnamed := [f"V{at + 1}" for at, name in enumerate(sheet.header) if not name]:
+        sheet.advice = f"Its columns with no name answer to {listing(unnamed)}."
+        if len(lines) > 1 and not any(map(is_number, head[header.end][1])):
+            sheet.advice += f" For a header of two rows, {request.setting(f'header: {lines}')}."
+
+
+def _has_row_names(sheet: Sheet, body: Sequence[Row], quoted: bool) -> bool:
+    """As write.table() leaves them. Between commas, a bare number there may be half of one with a decimal comma."""
+    if not body or any(len(cells) != len(sheet.header) + 1 for _, cells in body) or "" in sheet.header:
+        return False
+    firsts = [label(cells[0]) for _, cells in body]
+    are_names = quoted or not any(map(is_number, firsts)) or (sheet.delimiter != "," and "".join(firsts).isdecimal())
+    return are_names and len(set(firsts)) == len(firsts) and any(label(cells[-1]) for _, cells in body)
+
+
+def _collect(sheet: Sheet, rows: Iterator[Row]) -> None:
+    width, lines, short = len(sheet.header), [], []
+    columns: dict[int, list[object]] = {at: [] for at in (*sheet.places.values(), sheet.label_place) if at is not None}
+    for line, cells in rows:
+        if len(cells) != width:
+            if not any(map(label, cells)):
+                continue
+            if sheet.delimiter and any(map(label, cells[width:])):
+                sheet.request.fail(
+                    f"line {line} has {len(cells)} fields, but the header has {width}",
+                    f"Put quotes around a value that holds {quote(sheet.delimiter)}, or name every column.",
+                )
+            if sheet.delimiter and any(sheet.header[len(cells) :]):
+                short.append(line)
+            cells = [*cells, *[""] * (width - len(cells))]
+        lines.append(line)
+        for at, column in columns.items():
+            column.append(cells[at])
+        if len(lines) > limits.TABLE_ROWS:
+            sheet.request.check_rows(len(lines))
+    if short:
+        sheet.notice(
+            f"lines with fewer fields than the header ({listing(short)}) were taken to lack their last values."
+        )
+    sheet.cells = {name: np.array(columns[at], object) for name, at in sheet.places.items()}
+    sheet.lines = np.array(lines, int)
+    if sheet.label_place is not None:
+        margins.mention_totals(columns[sheet.label_place], sheet)
