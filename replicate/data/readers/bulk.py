@@ -19,6 +19,8 @@ from replicate.errors import DataError
 WORTHWHILE = 1 << 16
 _END_LINES = 2 * HEAD_ROWS
 _BLOCK_LINES = 1 << 16
+# Before 3.1, pandas' default parser could miss a number's last bit.
+_EXACT = {"float_precision": "round_trip"} if [int(part) for part in pd.__version__.split(".")[:2]] < [3, 1] else {}
 
 
 def read_regular(
@@ -107,7 +109,7 @@ def _parse(table: bytes, sheet: Sheet, places: list[Any], kind: type | None) -> 
             na_values=["", "NA", "."] if kind is None else None,
             skipinitialspace=True,
             skip_blank_lines=False,
-            float_precision="round_trip",
             encoding_errors="surrogateescape",
+            **_EXACT,
         )
     return {at: frame[at].to_numpy() for at in places}
