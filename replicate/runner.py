@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from replicate import naming, notices
+from replicate.claims.tables import unclaimed
 from replicate.claims.verdicts import judge, read_printed
 from replicate.data.recipe import recipe_of
 from replicate.data.store import Store, upstream_values
@@ -62,6 +63,7 @@ def run(
     scope |= dict.fromkeys([*pending, *naming.absent(computation, others, scope, exploration)])
     claims = judge(study.claims, scope, pending, study)
     warnings = (*computation.warnings, *unrun, *notices.on_null_values(computation))
+    warnings += tuple(unclaimed(study.tables, {claim.id for claim in claims}))
     return Result(computation.values, claims, warnings, computation, others, template.config, exploration)
 
 

@@ -14,7 +14,6 @@ from replicate.fit.covariance import Covariance, covariance
 from replicate.fit.estimate import Estimate
 from replicate.fit.row_checks import undefined_start
 from replicate.fit.rows import Rows
-from replicate.fit.solve import Solution
 from replicate.fit.starts import UndefinedStartError
 from replicate.study.model.fit import FitSpec
 from replicate.study.names import STATISTICS, SUFFIXES
@@ -57,13 +56,6 @@ class Fit:
     def multiplier(self) -> float:
         """An interval is the estimate plus or minus this many standard errors."""
         return self.spec.interval_se or float(stdtrit(self.errors.df, 0.975))
-
-    @cached_property
-    def solution(self) -> Solution:
-        """Of a nonlinear fit."""
-        from replicate.fit.solve import examine
-
-        return examine(self.rows.problem, self.x)
 
     def predict(self, x: np.ndarray | None = None, scope: Scope | None = None) -> np.ndarray:
         """The model on every row of the frame, fitted or not; or on another scope's rows."""

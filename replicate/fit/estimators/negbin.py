@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import betaln, digamma, xlogy, zeta
+from scipy.special import betaln, digamma, expit, xlogy, zeta
 
 from replicate.fit.design import Design
 from replicate.fit.estimate import Estimate, criteria
@@ -95,6 +95,7 @@ def estimate(design: Design, _start: Array | None = None) -> Estimate:
             **criteria(top.likelihood, len(top.at), len(y)),
             **_against_null(design, top.likelihood, q.shape[1]),
             "deviance": deviance(mean),
+            "null_deviance": deviance(_null_mean(design, theta)),
             "pearson_chi2": float(weights @ ((y - mean) ** 2 / (mean + mean**2 / theta))),
             **{"theta": theta, "theta_se": theta * spread, "alpha": 1 / theta, "alpha_se": spread / theta},
         }
@@ -118,6 +119,18 @@ def estimate(design: Design, _start: Array | None = None) -> Estimate:
     )
 
 
+def _null_mean(design: Design, theta: float) -> Array:
+    """Of the model with no terms, but the full model's dispersion, as R's null deviance has it."""
+
+    def slopes(y: Array, eta: Array) -> tuple[Array, Array, Array]:
+        share = expit(eta - math.log(theta))
+        return y - (y + theta) * share, (y + theta) * share * (1 - share), theta * share
+
+    family = glm.Family(np.log, lambda y, eta: y * eta - (y + theta) * np.logaddexp(math.log(theta), eta), slopes)
+    constant = glm.null_columns(design)
+    return np.exp(constant @ glm.climb(design, family, constant).at + design.offset)
+
+
 def _against_null(design: Design, likelihood: float, rank: int) -> dict[str, float]:
     """The model with no terms has a dispersion of its own."""
     constant = glm.null_columns(design)
@@ -134,7 +147,7 @@ def _poisson(design: Design) -> Estimate:
     def describe() -> dict[str, float]:
         likelihood = found.statistics["log_likelihood"]
         return {
-            **{name: found.statistics[name] for name in ("deviance", "pearson_chi2")},
+            **{name: found.statistics[name] for name in ("deviance", "null_deviance", "pearson_chi2")},
             **criteria(likelihood, found.rank + 1, len(design.y)),
             **_against_null(design, likelihood, found.rank),
             **{"theta": math.inf, "theta_se": math.nan, "alpha": 0.0, "alpha_se": math.nan},

@@ -57,7 +57,7 @@ X <- model.matrix(m); e <- (2 * d$hit - 1) * m$linear.predictors; l <- dnorm(e) 
 m <- generalised("binomial", glm(cbind(hits, trials - hits) ~ x, binomial, d, control = tight)); table("binomial_HC0", m, sandwich(m))
 m <- generalised("poisson", glm(count ~ x + g + offset(log(w)), poisson, d, control = tight)); put("poisson", null_deviance = m$null.deviance)
 m <- glm(flow ~ x + z + factor(year) + factor(region), quasipoisson, d, weights = w, control = tight); table("ppml", m, sandwich(m), c("x", "z"))
-m <- generalised("negbin", glm.nb(count ~ x + s + offset(log(w)), d, control = glm.control(1e-13, 200))); put("negbin", theta = m$theta, theta_se = attr(theta.ml(d$count, fitted(m), limit = 99, eps = 1e-12), "SE"))
+m <- generalised("negbin", glm.nb(count ~ x + s + offset(log(w)), d, control = glm.control(1e-13, 200))); put("negbin", theta = m$theta, null_deviance = m$null.deviance, theta_se = attr(theta.ml(d$count, fitted(m), limit = 99, eps = 1e-12), "SE"))
 table("negbin_cluster", m, vcovCL(m, ~firm)); table("negbin_HC3", m, vcovHC(m))
 
 for (k in c("efron", "breslow", "exact")) { m <- table(k, coxph(Surv(time, dead) ~ x + g, d, ties = k, control = close))
