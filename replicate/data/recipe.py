@@ -192,7 +192,3 @@ def _needs(sources: tuple[Source, ...], reads: Reads, daily: bool) -> Needs:
     reads.forget(CALENDAR_NAMES)
     optional = frozenset(reads.demands.keys() - reads.askers.keys())
     return Needs(frozenset(), optional=optional, dated=dated, daily=daily, askers=reads.askers).also(reads.demands)
-
-
-def needs_of(sources: tuple[Source, ...], exprs: list[Expr], _asked: Mapping[str, str]) -> Needs:
-    return recipe_for(sources, exprs[0]).needs

@@ -28,11 +28,13 @@ def _singles(vector: Vector, what: str) -> list[Any]:
 
 
 def _labelled(codes: Any, levels: list[float], labels: Vector) -> Coded:
-    """Levels that share a label become one."""
+    """Levels that share a label become one. Labels that are all numerals are their own codes, for == to find."""
     names = [each if is_text(each) else spell(each) for each in _singles(labels, "labels")]
     if len(names) != len(levels):
         raise ValueError(f"has {len(levels)} levels, but {len(names)} labels")
-    code_of: dict[str, float] = {}
+    numerals = dict(zip(names, as_numbers(np.array(names, object)).tolist(), strict=True))
+    are_numbers = len({each for each in numerals.values() if not np.isnan(each)}) == len(numerals)
+    code_of = numerals if are_numbers else {}
     merged = {level: code_of.setdefault(name, level) for level, name in zip(levels, names, strict=True)}
     places, found = distinct(codes)
     codes = np.array([merged.get(each, np.nan) for each in found])[places]

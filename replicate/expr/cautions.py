@@ -28,7 +28,7 @@ def doubtful_parts(exprs: Iterable[Expr]) -> Iterator[Expr]:
 
 def cautions(exprs: Iterable[Expr], scopes: Sequence[Scope]) -> list[str]:
     """`scopes` are those of a table's groups. A part whose names they lack is passed over."""
-    found = []
+    found: list[str] = []
     for part in doubtful_parts(exprs):
         if not all(part.required <= scope.keys() for scope in scopes):
             continue

@@ -89,7 +89,7 @@ class Program:
 
 
 def _watched(fixed: list[Node], is_model: bool) -> set[Node]:
-    """The inputs to search for spoiled values. A whole column's summary finds its own, and a fit makes its own check."""
+    """The inputs to search for spoiled values. A whole column's summary finds its own, and so does a fit."""
     summaries = [node for node in fixed if node.args and FUNCTIONS[node.op].kind == "summary"]
     if is_model and not summaries:
         return set()

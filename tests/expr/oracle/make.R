@@ -25,7 +25,8 @@ same <- c(
   "as.numeric(relevel(factor(g), ref = 'c'))", "as.numeric(as.character(factor(2 * k)))", "ifelse(x > 0, g, NA)",
   "factor(g, levels = c('c', 'b'))", "factor(h, labels = c('no', 'yes'))", "factor(w, 1:5, c('lo', 'lo', 'mid', 'hi', 'hi'))",
   "cut(x, c(-2, 0, 5))", "cut(x, c(-2, 0, 5), include.lowest = TRUE)", "cut(x, c(5, -2, 0), right = FALSE, include.lowest = TRUE)",
-  "cut(x, c(-Inf, 0, Inf))", "cut(x, 3)", "cut(x, c(-9, 0, 20), labels = FALSE)", "cut(1000 * k, c(-1, 2500, 2501, 1e5))",
+  "cut(x, c(-Inf, 0, Inf))", "cut(x, c(-9, 0, 20), labels = c(2, 10)) == 2",
+  "cut(x, 3)", "cut(x, c(-9, 0, 20), labels = FALSE)", "cut(1000 * k, c(-1, 2500, 2501, 1e5))",
   "cut(x, quantile(x, c(0, 0.25, 0.5, 1), na.rm = TRUE), labels = c('a', 'b', 'c'), include.lowest = TRUE)")
 within_g <- function(x, f, ...) ave(x, ..., FUN = function(v) f(na.omit(v)))
 different <- c(
