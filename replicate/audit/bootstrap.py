@@ -9,7 +9,7 @@ from replicate.audit import refits
 from replicate.audit.effort import Effort, batches
 from replicate.audit.intervals import TAILS, Interval
 from replicate.audit.subject import Subject
-from replicate.fit.covariance import comparable
+from replicate.fit.batch.refit import refit_many
 
 _FEWEST = 200
 
@@ -31,13 +31,15 @@ def bootstrap(subject: Subject, effort: Effort, random: np.random.Generator) -> 
     if is_linear or count < fewest:
         count = max(fewest, effort.affords(wanted, effort.draw))
         return Bootstrap(linearised(subject, count, random), count, not is_linear)
+    draws = np.concatenate([_refitted(subject, each, random) for each in batches(count, estimate.influence.size)])
+    return Bootstrap(draws[np.isfinite(draws).any(axis=1)] + 0 * subject.x, count, False)
+
+
+def _refitted(subject: Subject, draws: int, random: np.random.Generator) -> np.ndarray:
     if subject.is_least_squares:
-        lots = (redrawn_errors(subject, each, random) for each in batches(count, len(subject.places)))
-        twins = (twin for errors in lots for twin in refits.on_errors(subject, errors))
-    else:
-        twins = (twin for twin in refits.on_resamples(subject, count, random))
-    draws = [comparable(subject.sample, estimate, twin.estimate) for twin in twins]
-    return Bootstrap(np.reshape(draws, (len(draws), len(estimate.x))), count, False)
+        responses = refits.responses(subject, redrawn_errors(subject, draws, random))
+        return refit_many(subject.sample, subject.estimate, responses).x
+    return refit_many(subject.sample, subject.estimate, rows=refits.resampled_rows(subject, draws, random)).x
 
 
 def percentiles(draws: np.ndarray) -> Interval:
@@ -75,9 +77,7 @@ def linearised(subject: Subject, draws: int, random: np.random.Generator) -> np.
         pulls = subject.by_unit(estimate.influence * _unshrink(subject)[:, None])
         moves = [signs((each, len(pulls)), random) @ pulls for each in batches(draws, len(pulls))]
     elif subject.is_least_squares and estimate.design:
-        design = estimate.design()
-        scale = np.linalg.norm(design, axis=0) + 1e-300
-        response = np.linalg.pinv(design / scale).T / scale
+        response = refits.sensitivity(estimate.design())
         moves = [redrawn_errors(subject, each, random) @ response for each in batches(draws, size)]
     else:
         lots = batches(draws, estimate.influence.size)

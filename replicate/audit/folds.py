@@ -11,6 +11,7 @@ from replicate.audit.subject import Subject
 from replicate.errors import FitError
 from replicate.fit.design import Design
 from replicate.fit.estimate import Estimate, Sample
+from replicate.study.model.terms import Term, term_label
 
 _MOST_PAIRS = 5_000_000  # in one fold
 
@@ -32,57 +33,77 @@ def score(subject: Subject, random: np.random.Generator) -> dict[str, float]:
     return values
 
 
-def absorbed(subject: Subject) -> list[str]:
-    """The effects of least squares that are taken out of the errors, since a held-out level would have none."""
+def absorbed(subject: Subject) -> dict[str, np.ndarray]:
+    """The effects of least squares that are taken out of the errors, since a held-out level would have none.
+
+    They are the absorbed ones, and the clusters' if each has a dummy. The values are their codes.
+    """
     sample = subject.sample
-    return (
-        [each.label for each in sample.groupings]
-        if isinstance(sample, Design) and sample.spec.estimator == "ols"
-        else []
-    )
+    if not isinstance(sample, Design) or sample.spec.estimator != "ols":
+        return {}
+    found = {each.label: each.codes for each in sample.groupings}
+    read = [{name for variable in term for name in variable.expr.names} for term in _factors(sample)]
+    if subject.cluster and {name for variable in subject.cluster for name in variable.expr.names} in read:
+        found[term_label(subject.cluster)] = subject.units
+    return found
+
+
+def _factors(sample: Design) -> list[Term]:
+    return [block.term for block in sample.layout.blocks if all(coding.levels for coding in block.codings)]
 
 
 def _fits(subject: Subject, folds: np.ndarray) -> Iterator[tuple[np.ndarray, Sample, Estimate]]:
-    """For each fold whose rest can be fitted: those of its rows that can be predicted, the rest, and their fit."""
+    """For each fold whose rest can be fitted: which rows it has, the rest, and their fit."""
     for fold in np.unique(folds):
         with suppress(FitError):
             rest = subject.sample.take(np.flatnonzero(folds != fold))
-            estimate = rest.estimate(subject.estimate.x)
-            yield _predictable(subject, np.flatnonzero(folds == fold), rest, estimate), rest, estimate
+            yield folds == fold, rest, rest.estimate(subject.estimate.x)
 
 
-def _predictable(subject: Subject, rows: np.ndarray, rest: Sample, estimate: Estimate) -> np.ndarray:
-    """Not those at a level that the rest lack, which would pass for the base level."""
+def _predictable(
+    subject: Subject, held: np.ndarray, estimate: Estimate, matrix: np.ndarray | None = None
+) -> np.ndarray:
+    """The numbers of the held rows, but for those at a level that the rest lack, which would pass for the base level.
+
+    `matrix` stands in for the sample's own.
+    """
+    sample, (rows,) = subject.sample, held.nonzero()
     lost = set(estimate.dropped) - set(subject.estimate.dropped)
-    if not lost or not isinstance(rest, Design) or not isinstance(subject.sample, Design):
+    if not lost or not isinstance(sample, Design):
         return rows
-    kept, gone = (np.isin(rest.layout.names, list(names)) for names in (estimate.names, lost))
-    seen, unseen = rest.matrix, subject.sample.matrix[rows]
-    recipe = np.linalg.lstsq(np.column_stack([seen[:, kept], np.ones(len(seen))]), seen[:, gone])[0]
-    gaps = unseen[:, gone] - unseen[:, kept] @ recipe[:-1] - recipe[-1]
-    return np.asarray(rows[(np.abs(gaps) <= 1e-6 * np.abs(subject.sample.matrix[:, gone]).max(axis=0)).all(axis=1)])
+    kept, gone = (np.isin(sample.layout.names, list(names)) for names in (estimate.names, lost))
+    matrix = sample.matrix if matrix is None else matrix
+    others = np.column_stack([matrix[:, kept], np.ones(len(held))])
+    gaps = matrix[held][:, gone] - others[held] @ np.linalg.lstsq(others[~held], matrix[~held][:, gone])[0]
+    return np.asarray(rows[(np.abs(gaps) <= 1e-6 * np.abs(sample.matrix[:, gone]).max(axis=0)).all(axis=1)])
+
+
+def _predictions(subject: Subject, folds: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray, Sample]]:
+    """For each fold: the rows that can be predicted, their predictions, and the rest."""
+    frame = subject.fit.rows
+    for held, rest, estimate in _fits(subject, folds):
+        rows = _predictable(subject, held, estimate)
+        predicted = rest.predict(estimate, frame.scope, len(frame.response))[subject.index[rows]]
+        yield rows[np.isfinite(predicted)], predicted[np.isfinite(predicted)], rest
 
 
 def cross_validate(subject: Subject, folds: np.ndarray) -> Misses:
     """The naive forecast is the mean of the other folds, or else the absorbed effects alone."""
-    sample, frame = subject.sample, subject.fit.rows
-    model, naive = np.full((2, len(folds)), np.nan)
-    if absorbed(subject):
-        from replicate.fit.estimators.ols import Within
+    sample, (model, naive) = subject.sample, np.full((2, len(folds)), np.nan)
+    if effects := absorbed(subject):
+        from replicate.fit.absorb import Absorber
 
         assert isinstance(sample, Design)
-        within = Within.of(sample)(np.column_stack([sample.y - sample.offset, sample.matrix]))
-        within /= subject.root_weights[:, None]
-        for rows, _, estimate in _fits(subject, folds):
+        columns = np.column_stack([sample.y - sample.offset, sample.matrix])
+        within = Absorber(list(effects.values()), sample.weights).remove(columns)
+        for held, _, estimate in _fits(subject, folds):
+            rows = _predictable(subject, held, estimate, within[:, 1:])
             naive[rows] = within[rows, 0]
             model[rows] = within[rows, 0] - within[rows, 1:] @ sample.coefficients(estimate)
     else:
-        for rows, rest, estimate in _fits(subject, folds):
-            predicted = rest.predict(estimate, frame.scope, len(frame.response))[subject.index[rows]]
-            model[rows], naive[rows] = (
-                sample.y[rows] - predicted,
-                sample.y[rows] - np.average(rest.y, weights=rest.weights),
-            )
+        for rows, predicted, rest in _predictions(subject, folds):
+            model[rows] = sample.y[rows] - predicted
+            naive[rows] = sample.y[rows] - np.average(rest.y, weights=rest.weights)
     (scored,) = np.isfinite(model).nonzero()
     return Misses(scored, model[scored], naive[scored])
 
@@ -92,11 +113,10 @@ def concordance(subject: Subject, folds: np.ndarray) -> dict[str, float]:
 
     Pairs lie within a fold and a stratum. In a large fold, evenly spaced events stand for all.
     """
-    sample, frame, right, pairs, scored = subject.sample, subject.fit.rows, 0.0, 0, 0
+    sample, right, pairs, scored = subject.sample, 0.0, 0, 0
     assert isinstance(sample, Design)
-    for rows, rest, estimate in _fits(subject, folds):
-        risk = rest.predict(estimate, frame.scope, len(frame.response))[subject.index[rows]]
-        held, risk = sample.take(rows[np.isfinite(risk)]), risk[np.isfinite(risk)]
+    for rows, risk, _ in _predictions(subject, folds):
+        held = sample.take(rows)
         assert held.events is not None
         (events,) = held.events.nonzero()
         events = events[:: 1 + len(events) * len(risk) // _MOST_PAIRS, None]

@@ -107,7 +107,8 @@ def forecast(subject: Subject, later: Computation) -> Forecast:
     shown = shown[np.argsort(all_times[shown], kind="stable")]
     held_out = all_times[shown] >= start
     if not held_out.any():
-        raise FitError("no later row can be scored.")
+        why = " A time that is held out has no fitted effect: hold out clusters, with no start or end."
+        raise FitError("no later row can be scored." + why * bool(subject.groupings and subject.cluster))
     return Forecast(
         all_times[shown],
         np.asarray(scored.response[shown]),

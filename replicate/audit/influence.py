@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
 
-from replicate.audit.effort import Effort
+from replicate.audit.effort import Effort, batches
 from replicate.audit.subject import Subject
-from replicate.errors import FitError
-from replicate.fit.covariance import comparable
+from replicate.fit.batch.refit import refit_many
 
 _MOST_REFITS = 2000
 
@@ -76,12 +76,11 @@ def leave_one_out(subject: Subject, effort: Effort) -> Influence:
     else:
         exact = max(effort.affords(min(count, _MOST_REFITS), effort.refit), min(count, 2))
         refitted = _most_telling(left[:, subject.focus or slice(None)], exact)
-    for unit in refitted:
-        try:
-            refit = subject.sample.take(np.flatnonzero(subject.units != unit)).estimate(estimate.x)
-            left[unit] = comparable(subject.sample, estimate, refit) + 0 * subject.x
-        except FitError:
-            left[unit], failed = np.nan, failed + 1
+    remaining = iter(refitted)
+    for size in batches(len(refitted), estimate.influence.size):
+        lot = list(islice(remaining, size))
+        found = refit_many(subject.sample, estimate, rows=[np.flatnonzero(subject.units != unit) for unit in lot]).x
+        left[lot], failed = found + 0 * subject.x, failed + int(np.isnan(found).all(axis=1).sum())
     units = np.nan_to_num(np.abs(left - subject.x), nan=-1).argmax(axis=0)
     low, high = np.fmin.reduce(left, axis=0), np.fmax.reduce(left, axis=0)
     return Influence(subject, low, high, left[units, np.arange(len(units))], units, count, exact - failed, failed)

@@ -11,6 +11,7 @@ from scipy.special import chdtri, fdtri
 from replicate.audit.intervals import LEVEL, Interval
 from replicate.audit.subject import Subject
 from replicate.errors import FitError
+from replicate.fit.batch.refit import refit_many
 from replicate.fit.problem import Problem, model_of
 from replicate.study.model.fit import FitSpec
 
@@ -46,11 +47,14 @@ def _least(held: Problem, start: np.ndarray) -> float:
 
 def covers(subject: Subject, twins: list[Subject]) -> np.ndarray:
     """For each twin and parameter, whether the twin's interval holds the subject's estimate."""
-    truth, sums = subject.estimate.x, []
+    truth, lines = subject.estimate.x, np.array([twin.sample.y for twin in twins])
+    sums = np.empty((len(twins), len(truth)))
     for at, value in enumerate(truth):
-        held = _holding(subject, _without(subject.sample.spec, at), at, value)
-        sums.append([_least(held.with_response(twin.sample.y), np.delete(truth, at)) for twin in twins])
-    return np.asarray(np.transpose(sums) <= np.array([limit(twin) for twin in twins])[:, None], float)
+        held, start = _holding(subject, _without(subject.sample.spec, at), at, value), np.delete(truth, at)
+        residual = refit_many(held, start, lines).residual if start.size else lines - subject.estimate.fitted
+        sums[:, at] = np.sum((residual * subject.root_weights) ** 2, axis=1)
+    limits = np.array([limit(twin) for twin in twins])[:, None]
+    return np.where(np.isnan(sums + subject.x), np.nan, sums <= limits)
 
 
 def profile_interval(subject: Subject) -> Interval:

@@ -78,7 +78,7 @@ def compare_forecasts(rivalry: Rivalry, own: Subject, other: Subject, later: tup
 
 def compare_folds(rivalry: Rivalry, own: Subject, other: Subject, random: np.random.Generator) -> None:
     dealt = folds.deal(own, random)
-    if folds.absorbed(own) != folds.absorbed(other):
+    if folds.absorbed(own).keys() != folds.absorbed(other).keys():
         raise FitError("it absorbs other effects than the paper's model, and held-out levels would have none.")
     if own.sample.spec.estimator != "cox":
         _add_misses(rivalry, folds.cross_validate(own, dealt), folds.cross_validate(other, dealt))

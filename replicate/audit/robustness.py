@@ -56,6 +56,11 @@ def by_formula(subject: Subject, named: Collection[str] = ()) -> Examination:
             "A conclusion names a value of a time series, so for that the rows were taken in the file's order. "
             "If they have a time order, name it with audit.time."
         )
+    if subject.timeline and subject.timeline.counts.max() > 1:
+        found.notes.append(
+            "Some rows share a time. GLS takes only their means, so its interval can be wide. If they are a panel, "
+            "name its unit with audit.cluster: these checks do not allow for it."
+        )
     if subject.is_crossed:
         found.notes.append("Robust errors and the bootstrap do not apply to crossed random effects.")
         return found
@@ -88,7 +93,7 @@ def _gls(found: Examination) -> None:
         found.notes.append("GLS does not apply: it is for plain least squares.")
         return
     found.gls = gls = intervals.gls_of(subject)
-    if gls is None or subject.timeline is None:
+    if gls is None:
         found.lack("gls", "GLS does not apply: there are too few distinct times.")
         found.values |= dict.fromkeys(["error_correlation", *(f"{n}_gls" for n in subject.estimate.names)], math.nan)
         return
@@ -97,11 +102,6 @@ def _gls(found: Examination) -> None:
     centres = zip(subject.estimate.names, subject.x + gls.shift[0], strict=True)
     found.values |= {f"{name}_gls": float(centre) for name, centre in centres}
     found.values["error_correlation"] = float(gls.correlation[0])
-    if subject.timeline.counts.max() > 1:
-        found.notes.append(
-            "Some rows share a time, so GLS takes the mean at each. If they are a panel, name its unit with "
-            "audit.cluster: these checks do not allow for it."
-        )
 
 
 def _bootstrap(found: Examination, effort: Effort, random: np.random.Generator) -> None:

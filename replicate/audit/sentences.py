@@ -141,7 +141,8 @@ def on_holdout(subjects: Sequence[Subject], values: Values) -> Iterator[str]:
 def _naive(subject: Subject) -> str:
     if holdout.is_in_time(subject):
         return "carrying the last value forward"
-    return "the absorbed effects alone" if folds.absorbed(subject) else "the mean of the other rows"
+    effects = folds.absorbed(subject)
+    return f"the effects of {' and '.join(effects)} alone" if effects else "the mean of the other rows"
 
 
 def on_rivals(rivalries: Sequence[Rivalry]) -> Iterator[str]:
