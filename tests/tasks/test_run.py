@@ -14,6 +14,7 @@ def files(folder):
     return {str(path.relative_to(folder)): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
+@pytest.mark.long
 def test_the_main_job(cli):
     ran = cli(MAIN, formats="[png,pdf,svg]")
     assert ran.status == 0
@@ -27,6 +28,7 @@ def test_the_main_job(cli):
     assert all(len(each["sha256"]) == 64 for each in provenance["inputs"])
 
 
+@pytest.mark.long
 def test_two_runs_are_the_same_byte_for_byte(here):
     for seed in "12":
         command = (sys.executable, "-m", "replicate", MAIN, "formats=[png,pdf,svg]", f"hydra.run.dir={seed}")
@@ -34,6 +36,7 @@ def test_two_runs_are_the_same_byte_for_byte(here):
     assert files(here / "1") == files(here / "2")
 
 
+@pytest.mark.long
 def test_listing_imports_nothing_heavy(here):
     output = shell(sys.executable, "-X", "importtime", "-m", "replicate")
     imported = {line.rpartition("|")[2].strip() for line in output.splitlines() if line.startswith("import time")}
@@ -47,6 +50,7 @@ def test_help_describes_this_program(capsys):
     assert "task=check" in capsys.readouterr().out
 
 
+@pytest.mark.long
 def test_an_override_that_changes_the_analysis_is_exploration(cli):
     ran = cli(MAIN, "analysis.window.end=2021-04-10")
     assert (ran.status, ran.results["exploration"]) == (0, True)
@@ -54,6 +58,7 @@ def test_an_override_that_changes_the_analysis_is_exploration(cli):
     assert not cli(MAIN, "analysis.window.end=2021-04-25").results["exploration"]
 
 
+@pytest.mark.long
 def test_a_wrong_published_value_fails_the_run_and_the_gate(cli, own):
     wrong = own(defaults=["halem_v3_0425", "_self_"], data=None, fit={}, published={"kvax": "0.20730"})
     assert cli(*wrong).status == 1
@@ -62,9 +67,25 @@ def test_a_wrong_published_value_fails_the_run_and_the_gate(cli, own):
     assert "kvax is differs" in (gate.folder / "summary.md").read_text()
 
 
+@pytest.mark.long
 def test_the_gate_does_not_explore(cli):
     assert cli(MAIN, "task=check").status == 0
     assert cli(MAIN, "task=check", "analysis.window.end=2021-04-10").status == 1
+
+
+def test_an_audit_names_the_claim_whose_verdict_changed(cli, own):
+    ran = cli(*own(published={"n_obs": "24", "Vm": "150.0"}, audit={"replicates": 20}), "task=audit")
+    assert ran.status == 1
+    assert "Not as recorded in mine: Vm is differs, not exact or close (published 150.0" in ran.text
+    assert "n_obs is" not in ran.text
+
+
+def test_a_runs_flat_study_runs_again(cli, own):
+    ran = cli(
+        *own(choices={"last": "2021-03-24"}, window={"end": "${analysis.choices.last}"}),
+        "analysis.choices.last=2021-03-20",
+    )
+    assert replicate.run(ran.folder / "study.yaml").values == ran.results["values"]
 
 
 def test_the_gate_covers_all_of_a_users_studies_and_passes_none_that_did_not_run(cli, own):
