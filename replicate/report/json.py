@@ -46,7 +46,7 @@ def describe(dossier: Dossier) -> dict[str, Any]:
         described["audit"] = {
             "findings": audit.sentences,
             "consistency": [asdict(check) | {"consistent": check.consistent} for check in audit.checks],
-            "tables": [asdict(each) for each in getattr(audit, "tables", [])],
+            "tables": [asdict(each) for each in audit.tables],
             "conclusions": [asdict(each) for each in audit.conclusions],
         }
     if dossier.curves:

@@ -139,7 +139,7 @@ def scoreboard(dossiers: Sequence[Dossier]) -> Grid:
 
 
 def audit_grids(dossier: Dossier) -> list[Grid]:
-    tables = getattr(dossier.audit, "tables", [])
+    tables = dossier.audit.tables if dossier.audit else []
     return [Grid(each.header, each.rows, range(1, len(each.header)), each.title) for each in tables]
 
 

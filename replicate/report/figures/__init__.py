@@ -70,11 +70,11 @@ def of_audit(dossier: Dossier) -> list[Drawing]:
     if audit is None:
         return []
     found = []
-    if getattr(audit, "intervals", None):
+    if audit.intervals:
         title = "95% intervals by each method" + _first(checks.MOST_INTERVALS, audit.intervals)
         draw = partial(checks.intervals, ends=audit.intervals, values=values, labels=labels)
         found.append(Drawing("audit_intervals", title, draw))
-    if getattr(audit, "correlograms", None):
+    if audit.correlograms:
         draw = partial(checks.correlogram, correlograms=audit.correlograms, labels=labels)
         found.append(Drawing("audit_autocorrelation", "Autocorrelation of the residuals", draw))
     if audit.forecasts:

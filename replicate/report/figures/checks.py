@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure as Canvas
 
+from replicate.audit.autoregression import Correlogram
 from replicate.audit.holdout import Forecast
 from replicate.claims.verdicts import Judgement, read_printed
 from replicate.errors import shorten
@@ -48,7 +49,7 @@ def intervals(
     style.legend(canvas, grid[0])
 
 
-def correlogram(canvas: Canvas, correlograms: Mapping[str, Any], labels: Labels) -> None:
+def correlogram(canvas: Canvas, correlograms: Mapping[str, Correlogram], labels: Labels) -> None:
     (axes,) = style.stack(canvas, [2.2])
     for index, (name, each) in enumerate(correlograms.items()):
         lags = np.arange(len(each.correlations)) + 1
@@ -65,14 +66,14 @@ def holdout(canvas: Canvas, forecasts: Mapping[str, Forecast], labels: Labels) -
     shown = list(forecasts.items())[:MOST_FORECASTS]
     all_axes = style.stack(canvas, [2.9 if len(shown) == 1 else 1.4] * len(shown))
     for axes, (name, each) in zip(all_axes, shown, strict=True):
-        later, naive = each.held_out, np.full(each.held_out.sum(), each.naive)
+        later = each.held_out
         style.points(axes, each.dates[~later], each.observed[~later], label="Before")
         style.points(axes, each.dates[later], each.observed[later], label="Held out", **style.OPEN)
         axes.plot(each.dates, each.predicted, color=COLOURS[1], label="Model")
-        axes.plot(each.dates[later], naive, "--", color=COLOURS[2], label="Last value, carried forward")
+        axes.plot(each.dates[later], each.naive, "--", color=COLOURS[2], label="Last value, carried forward")
         axes.set_title(labels.of(name), loc="left")
-        style.value_axis(axes, labels.of(getattr(each, "response", "")))
-    if time_label := getattr(shown[0][1], "time_label", ""):
+        style.value_axis(axes, labels.of(each.response))
+    if time_label := shown[0][1].time_label:
         all_axes[-1].set_xlabel(labels.of(time_label))
     else:
         style.date_axis(all_axes[-1])
