@@ -41,7 +41,7 @@ def read_input(part: Part, folder: Path) -> tuple[bytes, Input]:
     if not part.file.found:
         raise _absence(part, part.file)
     path, *hidden = part.file.found
-    content = _read(path)
+    content = read_bytes(path)
     for other in (each for each in hidden if not filecmp.cmp(path, each, shallow=False)):
         warnings.warn(f"{part.where}: {path} is read, and not {other}, which differs from it.", stacklevel=1)
     for kind, expected in part.checksums.items():
@@ -71,7 +71,7 @@ def read_pinned(pin: Pin, folder: Path) -> bytes:
     path = pin.path(folder)
     if not path.is_file():
         raise MissingDataError(f"{pin.name} is not in {folder}. Fetch the sources with: {PULL}")
-    content = _read(path)
+    content = read_bytes(path)
     if not pin.matches(content):
         mend = f"Restore it with: {PULL}" if pin.url else "Restore it from git, or install the package again."
         cause = "only its line ends have" if any(map(pin.matches, other_line_ends(content))) else "the file has"
@@ -79,7 +79,7 @@ def read_pinned(pin: Pin, folder: Path) -> bytes:
     return content
 
 
-def _read(path: Path) -> bytes:
+def read_bytes(path: Path) -> bytes:
     try:
         if path.stat().st_size > limits.FILE_BYTES:
             raise DataError(

@@ -1,16 +1,24 @@
-"""task=new: a commented study, with simulated data so that it runs as it stands."""
+"""task=new: a commented study that runs as it stands, on the user's file or on simulated data."""
 
 import hashlib
 import json
 import random
+import re
 import shlex
 from importlib import resources
 from pathlib import Path
 from string import Template
 
-from replicate.errors import StudyError
+from replicate import paths
+from replicate.errors import DataError, StudyError
 from replicate.report import terminal
+from replicate.study.home import expanded, is_within
+from replicate.study.parse_reading import READING_KEYS, parse_reading
+from replicate.study.section import Entry
 from replicate.tasks.job import Job, Outcome
+
+SCHEMA = "study.schema.json"
+_MOST_LISTED = 200
 
 
 def simulated_data() -> bytes:
@@ -24,15 +32,69 @@ def simulated_data() -> bytes:
 
 
 def new(job: Job) -> Outcome:
-    job.task.only("kind", "name", "dir")
-    name, folder = job.task["name"].file_name(job.task["name"].text()), Path(job.task["dir"].text()).expanduser()
-    study, data = folder / "analysis" / f"{name}.yaml", folder / "data" / f"{name}_simulated.csv"
-    content, skeleton = simulated_data(), resources.files("replicate.tasks").joinpath("templates/study.yaml")
-    text = Template(skeleton.read_text("utf-8")).safe_substitute(
-        file=json.dumps(data.resolve().as_posix(), ensure_ascii=False).replace("${", "\\\\${"),
-        sha256=hashlib.sha256(content).hexdigest(),
+    task = job.task.only("kind", "name", "dir", "data", "reading")
+    name, folder = task["name"].file_name(task["name"].text()), expanded(task["dir"].text())
+    if task["data"]:
+        source = expanded(task["data"].text())
+        content, data = _read(source), _place(source, folder)
+        skeleton, fields = "own.yaml", {"title": _quoted(name), **_describe(content, source, task["reading"])}
+    else:
+        content, data = simulated_data(), Path("data", f"{name}_simulated.csv")
+        skeleton, fields = "study.yaml", {}
+    text = Template(_template(skeleton).decode()).safe_substitute(
+        fields, file=_quoted(data.as_posix()), sha256=hashlib.sha256(content).hexdigest()
     )
-    files = {data: content, study: text.encode()}
+    files = {folder / data: content, folder / "analysis" / f"{name}.yaml": text.encode()}
+    if (folder / data).is_file() and (folder / data).read_bytes() == content:
+        del files[folder / data]
+    if not (folder / SCHEMA).exists():
+        files[folder / SCHEMA] = _template(SCHEMA)
+    _write(files)
+    chosen = name if name[0].isalpha() and name.isascii() else f"'{name}'"  # as Hydra's grammar needs
+    terminal.say(f"Run it with: {paths.COMMAND} {shlex.join(['--config-dir', str(folder), f'analysis={chosen}'])}")
+    return Outcome()
+
+
+def _template(name: str) -> bytes:
+    return resources.files("replicate.tasks").joinpath("templates", name).read_bytes()
+
+
+def _read(source: Path) -> bytes:
+    from replicate.data.inputs import read_bytes
+
+    if not source.is_file():
+        raise DataError(f"task.data: there is no file {source}. A relative path starts where the command is run.")
+    return read_bytes(source)
+
+
+def _place(source: Path, folder: Path) -> Path:
+    """Its path from the config folder. A file from elsewhere is copied in, so that the folder can travel."""
+    return source.resolve().relative_to(folder.resolve()) if is_within(source, folder) else Path("data", source.name)
+
+
+def _describe(content: bytes, source: Path, reading: Entry) -> dict[str, str]:
+    from replicate.tasks.first_guess import guess_formula, survey
+
+    sheet, columns = survey(content, source, parse_reading(reading.only(*READING_KEYS)))
+    for notice in dict.fromkeys(sheet.notices):
+        terminal.complain(notice, "notice")
+    listed = [f"#   {column.name}: {column.kind}" for column in columns[:_MOST_LISTED]]
+    listed += [f"#   and {len(columns) - _MOST_LISTED:,} more"] * (len(columns) > _MOST_LISTED)
+    return {
+        "formula": _quoted(guess_formula(columns, source)),
+        "rows": f"{len(sheet.lines):,}",
+        "columns": "\n".join("".join(filter(str.isprintable, line)) for line in listed),
+        "reading": "".join(f"  {key}: {json.dumps(entry.value)}\n" for key, entry in reading.present()),
+    }
+
+
+def _quoted(text: str) -> str:
+    """As a YAML value that means just this text."""
+    is_plain = re.fullmatch(r"[A-Za-z][\w ./~-]*\w", text) and text.lower() not in ("true", "false", "null")
+    return text if is_plain else json.dumps(text.replace("${", "\\${"), ensure_ascii=False)
+
+
+def _write(files: dict[Path, bytes]) -> None:
     for path in files:
         if path.exists() or path.is_symlink():
             raise StudyError(f"{path} is already there, and was left alone. Choose another task.name or task.dir.")
@@ -41,7 +103,3 @@ def new(job: Job) -> Outcome:
         with path.open("xb") as file:
             file.write(body)
         terminal.say(f"Wrote {path}")
-    terminal.say(
-        f"Run it with: {shlex.join(['python', '-m', 'replicate', '--config-dir', str(folder), f'analysis={name}'])}"
-    )
-    return Outcome()

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../study.schema.json
 # One published analysis. docs/studies.md describes every key.
 title: Enzyme kinetics (simulated data)
 
@@ -6,8 +7,8 @@ paper:
   # doi: 10.1000/example
 
 data:
-  # CSV, TSV, xlsx, ods, rds, Stata, Parquet or JSON. A relative path starts where the command is run; use one if
-  # the study is shared.
+  # Text, a spreadsheet, or a file from R, Stata, SPSS or SAS. The path starts where the command is run, or else in
+  # the config folder.
   file: $file
   # The run stops if the file changes. With your own file, delete this line; the run then prints the new checksum.
   sha256: "$sha256"
