@@ -1,4 +1,4 @@
-"""Every file that a study can come to read: itself, and through its variants, sweeps, options and used analyses."""
+"""Every file that a study can come to read: itself, and through its variants, sweeps, options, audit and uses."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -20,7 +20,9 @@ def parts_needed(template: Template) -> list[Part]:
     for overrides in _alternatives(template):
         with suppress(StudyError):  # a reading that cannot be parsed reads no file, and its run will say why
             studies.append(template.vary(overrides, _FIELDS))
-    return list(dict.fromkeys(part for study in studies for part in _parts(study)))
+    outside = template.study.audit.outside
+    compared = [part for each in (outside.references if outside else ()) for source in each.sources for part in source]
+    return list(dict.fromkeys([*(part for study in studies for part in _parts(study)), *compared]))
 
 
 def vet_study(template: Template) -> None:

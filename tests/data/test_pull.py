@@ -147,12 +147,13 @@ def test_a_studys_own_files_and_only_those_that_it_needs(hosted, own, cli, here)
         data=hosted("main één.csv"),
         uses={"first": {"title": "First", "data": hosted("used.csv"), "fit": MODEL}},
         variants={"v": {"data": hosted("variant.csv")}},
+        audit={"outside": {"label": "K", "claimed": "K", "references": {"r": {"data": hosted("r.csv"), "value": "1"}}}},
         sweeps={"g": {"estimates": ["K"], "grid": {"which": [{"data": hosted("swept.csv")}]}}},
     )
     assert "task=pull --config-dir conf" in cli(*arguments).err
     assert cli(*arguments, "task=pull").status == 0
-    assert {path.stem for path in (here / "conf/data").iterdir()} == {"main één", "used", "variant", "swept"}
-    assert "1 files fetched and 4 already there" in cli("--config-dir", "conf", "task=pull", "--untrusted").out
+    assert {path.stem for path in (here / "conf/data").iterdir()} == {"main één", "used", "variant", "swept", "r"}
+    assert "1 files fetched and 5 already there" in cli("--config-dir", "conf", "task=pull", "--untrusted").out
     assert replicate.run("mine", config_dir="conf").values["n_obs"] == 24
 
 
