@@ -19,7 +19,7 @@ _RESTORE = "Restore the file or, if the change is meant, record the new checksum
 
 @dataclass(frozen=True)
 class Input:
-    """One file's provenance. `pinned_by` is None for a file that nothing pins."""
+    """One file's provenance. `pinned_by` is None if nothing pins it; `table` names the sheet or object read."""
 
     file: str
     sha256: str
@@ -28,6 +28,7 @@ class Input:
     licence: str | None = None
     vintage: str | None = None
     url: str | None = None
+    table: str | None = None
 
 
 def pinned_input(pin: Pin) -> Input:
