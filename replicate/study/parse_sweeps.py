@@ -1,11 +1,18 @@
 """The sections that run a study again with other settings: variants and sweeps."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 from replicate import days, limits
-from replicate.study.model.sweeps import Axis, Sweep
+from replicate.errors import suggest
+from replicate.study.model.sweeps import MODELS, Axis, JointTest, Sweep
 from replicate.study.section import Entry
+
+SWEEP_KEYS = ("title", "grid", "estimates", "test", "significance", "joint_test", "targets", "within")
+JOINT_KEYS = ("shuffle", "resample", "within", "cluster", "replicates", "seed", "no_effect", "independent_rows")
+_MOST_SETS = 16
+_MOST_REFITS = 25_000_000  # each keeps two numbers in memory
 
 
 def _key(name: str) -> str:
@@ -25,7 +32,7 @@ def parse_sweeps(entry: Entry) -> dict[str, Sweep]:
 
 
 def _sweep(name: str, entry: Entry) -> Sweep:
-    entry.only("title", "grid", "estimates", "targets", "within")
+    entry.only(*SWEEP_KEYS)
     axes = tuple(_axis(key, levels) for key, levels in entry["grid"].present())
     if not axes:
         entry["grid"].expected("keys and their values, such as {choices.lag: [0, 7, 14]}")
@@ -36,13 +43,52 @@ def _sweep(name: str, entry: Entry) -> Sweep:
         entry["grid"].fail(
             f"{size:,} specifications are past the limit of {limits.SWEEP_SPECIFICATIONS:,}. Thin the grid."
         )
+    estimates = entry["estimates"].lines()
+    if not estimates and (entry["test"] or entry["joint_test"]):
+        entry["estimates"].expected("the values to be tested, such as [x]")
+    if not 0 < entry["significance"].number(0.05) < 1:
+        entry["significance"].expected("a level between 0 and 1, such as 0.05")
     return Sweep(
         name=name,
         title=entry["title"].line(name),
         axes=axes,
-        estimates=entry["estimates"].lines(),
+        estimates=estimates,
         targets={label: names.lines() for label, names in entry["targets"].present() if names.lines()},
         within=entry["within"].number(0.1),
+        tests=_tests(entry["test"], estimates),
+        significance=entry["significance"].number(0.05),
+        joint_test=_joint_test(entry["joint_test"], size * len(estimates)) if entry["joint_test"] else None,
+    )
+
+
+def _tests(entry: Entry, estimates: tuple[str, ...]) -> dict[str, tuple[str, ...]]:
+    given = dict(entry.present()) if entry.is_mapping else dict.fromkeys(estimates, entry)
+    for name in sorted(given.keys() - estimates):
+        given[name].fail(f"this is not among the sweep's estimates. {suggest(name, estimates)}")
+    return {name: terms.lines() for name, terms in given.items() if terms.lines()}
+
+
+def _joint_test(entry: Entry, fits: int) -> JointTest:
+    entry.only(*JOINT_KEYS)
+    shuffle, within, cluster = (entry[key].lines() for key in ("shuffle", "within", "cluster"))
+    if bool(shuffle) == entry["resample"].flag():
+        entry.fail("give either shuffle: [COLUMN], for a column that is as good as random, or resample: true.")
+    for name in sorted(set(shuffle).intersection(within + cluster)):
+        entry["shuffle"].fail(f"{name} also arranges the rows, so shuffling it would change nothing. Name it once.")
+    replicates = entry["replicates"].whole(500, least=1)
+    if fits * replicates > _MOST_REFITS:
+        entry["replicates"].fail(
+            f"{fits * replicates:,} refits are past the limit of {_MOST_REFITS:,}. Ask for fewer, or thin the grid."
+        )
+    return JointTest(
+        where=entry.path,
+        shuffle=tuple(dict.fromkeys(shuffle)),
+        within=within,
+        cluster=cluster,
+        replicates=replicates,
+        seed=entry["seed"].whole(1),
+        no_effect=entry["no_effect"].number() if entry["no_effect"] else None,
+        independent_rows=entry["independent_rows"].flag(),
     )
 
 
@@ -50,10 +96,42 @@ def _axis(name: str, entry: Entry) -> Axis:
     members = entry.each()
     if not members:
         entry.expected("at least one value")
-    if entry.is_mapping:
+    if not entry.is_mapping:
+        return _listed(name, members)
+    entry.only("from", "to", "step", "one_of", "subsets", "always", "join")
+    if entry["subsets"]:
+        return _subsets(_key(name), entry)
+    if not entry["one_of"]:
         return Axis(_key(name), tuple({_key(name): value} for value in _range(entry)))
+    named = dict(entry.only("one_of")["one_of"].items())
+    if not named:
+        entry["one_of"].expected("a name for each level, such as {few: x, many: x + z}")
+    return replace(_listed(name, list(named.values())), names=tuple(named))
+
+
+def _subsets(key: str, entry: Entry) -> Axis:
+    """Sets of terms are added, and conditions must all hold. With none of either the text is 1, which means both."""
+    entry.only("subsets", "always", "join")
+    join = entry["join"].one_of(("+", "&"), "&" if key.endswith("subset") else "+")
+    given = entry["subsets"]
+    named = given.present() if given.is_mapping else ((each.line(), each) for each in given.each())
+    sets, always = {name: each.lines() for name, each in named if each.lines()}, entry["always"].lines()
+    if not 0 < len(sets) <= _MOST_SETS:
+        given.expected(f"from 1 to {_MOST_SETS} sets, such as {{age: age + I(age^2), region: factor(region)}}")
+    if join == "+" and any("|" in each and "~" in each for each in always):
+        entry["always"].fail("the sets would be added after '|'. Vary a choice, and put it in the formula before '|'.")
+
+    def level(number: int) -> dict[str, str]:
+        parts = [*always, *(part for at, each in enumerate(sets.values()) if number >> at & 1 for part in each)]
+        return {key: f" {join} ".join(part if join == "+" else f"({part})" for part in parts) or "1"}
+
+    return Axis(key, tuple(map(level, range(2 ** len(sets)))), sets=tuple(sets))
+
+
+def _listed(name: str, members: list[Entry]) -> Axis:
     if not members[0].is_mapping:
-        return Axis(_key(name), tuple({_key(name): member.value} for member in members))
+        values = [member.line() if _key(name) == MODELS else member.value for member in members]
+        return Axis(_key(name), tuple({_key(name): value} for value in values))
     levels = tuple(_settings(member) for member in members)
     for member, level in zip(members, levels, strict=True):
         if not level or level.keys() != levels[0].keys():

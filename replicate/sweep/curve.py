@@ -1,111 +1,145 @@
-"""What a sweep shows: the spread of each estimate, the choice that moves it most, and nearness to the paper."""
+"""What a sweep shows: the spread of each estimate, how often it is significant, and the choice that moves it most."""
 
-import json
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
 from replicate.claims.verdicts import published_values
 from replicate.errors import FitError, StudyError, quote, suggest
+from replicate.naming import nullable
 from replicate.result import Values
-from replicate.runner import nullable
 from replicate.study.model import Study
-from replicate.study.model.sweeps import Axis, Sweep
-from replicate.sweep.grid import levels_of, overrides_of
+from replicate.study.model.labels import Labels
+from replicate.study.model.sweeps import Sweep
+from replicate.study.model.terms import INTERCEPT
+from replicate.sweep.grid import Choice, choices_of, levels_of, overrides_of, shown, with_overrides
+from replicate.sweep.joint import jointly
+from replicate.sweep.parts import WORDS, Part
+
+__all__ = ["Curve", "summarise", "with_overrides"]
 
 _QUANTILES = {"min": 0.0, "q05": 0.05, "median": 0.5, "q95": 0.95, "max": 1.0}
 
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """`influence` gives, for each estimate and axis, the gap between the highest and lowest of its levels' medians."""
+    """`influence` gives, for each estimate and choice, the gap between the highest and lowest of its levels' medians.
+
+    `bands` are those of a joint test's null curves.
+    """
 
     sweep: Sweep
     rows: pd.DataFrame
     estimates: tuple[str, ...]
     published: Mapping[str, float]
-    influence: Mapping[str, Mapping[str, float]]
-    values: Values
-    sentences: tuple[str, ...]
+    labels: Labels
+    choices: list[Choice]
+    influence: dict[str, dict[str, float]] = field(default_factory=dict)
+    values: Values = field(default_factory=dict)
+    sentences: list[str] = field(default_factory=list)
+    bands: dict[str, np.ndarray] = field(default_factory=dict)
+
+    def p_values(self, name: str) -> np.ndarray:
+        """NaN where the estimate has no test."""
+        own = [f"{name}_test_p"] if name in self.sweep.tests else [f"{name}_p", f"{name.removesuffix('_ratio')}_p"]
+        column = next((self.rows[each] for each in own if each in self.rows), np.nan)
+        return np.where(self.rows[name].notna(), column, np.nan)
+
+    def no_effect(self, name: str) -> float:
+        given = self.sweep.joint_test.no_effect if self.sweep.joint_test else None
+        is_ratio = name.endswith("_ratio") and name.removesuffix("_ratio") + "_p" in self.rows
+        return float(is_ratio) if given is None else given
 
 
-def shown(value: Any) -> str:
-    """A value as the command line would spell it."""
-    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, separators=(",", ":"))
-
-
-def level_labels(axis: Axis) -> list[str]:
-    """The first key's values if they tell the levels apart, else all the values."""
-    labels = [shown(next(iter(level.values()))) for level in axis.levels]
-    return labels if len(set(labels)) == len(labels) else [", ".join(map(shown, each.values())) for each in axis.levels]
-
-
-def with_overrides(sweep: Sweep, rows: pd.DataFrame) -> pd.DataFrame:
-    """The rows behind their numbers and the overrides that give each as a single run."""
-    levels, columns = levels_of(sweep, rows.index), {"specification": rows.index.to_numpy()}
-    for at, axis in enumerate(sweep.axes):
-        for key in axis.levels[0]:
-            columns[f"analysis.{key}"] = np.array([shown(level[key]) for level in axis.levels], object)[levels[:, at]]
-    return pd.concat([pd.DataFrame(columns, index=rows.index), rows], axis=1)
-
-
-def summarise(study: Study, sweep: Sweep, rows: pd.DataFrame) -> Curve:
-    names = [name for name in rows if name not in ("error", "warnings")]
+def summarise(study: Study, sweep: Sweep, part: Part) -> Curve:
+    rows = part.rows.copy(deep=False)
+    names = [name for name in rows if name not in WORDS]
     if not names:
         raise FitError(f"every specification of the sweep {sweep.name} failed. The first: {rows['error'].iloc[0]}")
-    estimates = sweep.estimates or (names[0],)
-    published = published_values(study.claims)
-    _check_names(sweep, estimates, names, published)
-    failed, levels = int((rows["error"] != "").sum()), levels_of(sweep, rows.index)
+    estimates = sweep.estimates or (next((name for name in names if INTERCEPT not in name), names[0]),)
+    choices = choices_of(sweep, rows.index, study.labels)
+    curve = Curve(sweep, rows, estimates, published_values(study.claims), study.labels, choices)
+    _check_names(curve, names)
+    failed = int((rows["error"] != "").sum())
     values: dict[str, float] = {"n": len(rows), "n_failed": failed}
-    sentences, influence = [f"Of {len(rows):,} specifications, {failed:,} had a failed fit."], {}
-    for name in estimates:
-        column = rows[name]
-        values |= {f"{name}_{label}": float(column.quantile(share)) for label, share in _QUANTILES.items()}
-        medians = {axis.name: column.groupby(levels[:, at]).median() for at, axis in enumerate(sweep.axes)}
-        influence[name] = {axis: float(each.max() - each.min()) for axis, each in medians.items() if each.count() > 1}
-        if column.notna().any():
-            sentences.append(_spread(name, values, published.get(name), influence[name]))
-    for label, targets in sweep.targets.items():
-        gaps = pd.concat([(rows[name] / published[name] - 1).abs() for name in targets], axis=1)
-        distance = gaps.mean(axis=1, skipna=False)
-        rows = rows.assign(**{f"{label}_distance": distance})
-        values[f"{label}_near_share"] = float((gaps <= sweep.within).all(axis=1).mean())
-        values[f"{label}_nearest"] = float(distance.min())
-        if distance.notna().any():
-            sentences.append(_nearness(sweep, label, rows.loc[distance.idxmin()], values[f"{label}_near_share"]))
-    return Curve(sweep, rows, estimates, published, influence, nullable(values), tuple(sentences))
+    curve.sentences.append(f"Of {len(rows):,} specifications, {failed:,} had a failed fit.")
+    for at, name in enumerate(estimates):
+        own = _spread(curve, name) | _significance(curve, name)
+        if sweep.joint_test and part.null is not None and rows[name].notna().any():
+            observed, label = np.column_stack([rows[name], curve.p_values(name)]), curve.labels.term(name)
+            joint = jointly(
+                sweep.joint_test, sweep.significance, label, observed, part.null[:, at], curve.no_effect(name)
+            )
+            own, curve.bands[name] = own | joint.values, joint.band
+            curve.sentences.extend(joint.sentences)
+        values |= {f"{name}_{key}": value for key, value in own.items()}
+    for label in sweep.targets:
+        values |= _nearness(curve, label)
+    curve.values.update(nullable(values))
+    return curve
 
 
-def _check_names(sweep: Sweep, estimates: tuple[str, ...], names: list[str], published: Mapping[str, float]) -> None:
-    targets = [name for each in sweep.targets.values() for name in each]
-    for name in (*estimates, *targets):
+def _check_names(curve: Curve, names: list[str]) -> None:
+    sweep, targets = curve.sweep, [name for each in curve.sweep.targets.values() for name in each]
+    for name in (*curve.estimates, *targets):
         if name not in names:
-            raise StudyError(f"analysis.sweeps.{sweep.name}: there is no value {quote(name)}. {suggest(name, names)}")
-        if name in targets and not published.get(name):
-            raise StudyError(f"analysis.sweeps.{sweep.name}.targets: {name} needs a non-zero number under `published`.")
+            raise StudyError(f"{sweep.where}: there is no value {quote(name)}. {suggest(name, names)}")
+        if name in targets and not curve.published.get(name):
+            raise StudyError(f"{sweep.where}.targets: {name} needs a non-zero number under `published`.")
+    tested = [name.removesuffix("_p") for name in names if name.endswith("_p") and not name.endswith("_test_p")]
+    for term in (term for terms in sweep.tests.values() for term in terms if term not in tested):
+        raise StudyError(f"{sweep.where}.test: no specification tests {quote(term)}. {suggest(term, tested)}")
 
 
-def _spread(name: str, values: Mapping[str, float], published: float | None, influence: Mapping[str, float]) -> str:
-    low, q05, median, q95, high = (f"{values[f'{name}_{label}']:.4g}" for label in _QUANTILES)
-    paper = "" if published is None else f"; the paper has {published:.4g}"
-    text = f"{name} runs from {low} to {high} (median {median}; nine in ten from {q05} to {q95}){paper}."
-    if len(influence) > 1:
-        most = max(influence, key=lambda axis: influence[axis])
-        text += (
-            f" The choice that moves it most is {most}, whose levels' medians differ by up to {influence[most]:.3g}."
+def _spread(curve: Curve, name: str) -> dict[str, float]:
+    column = curve.rows[name]
+    values = dict(zip(_QUANTILES, column.quantile(list(_QUANTILES.values())).tolist(), strict=True))
+    medians = {choice.name: column.groupby(choice.levels).median() for choice in curve.choices}
+    influence = {choice: float(each.max() - each.min()) for choice, each in medians.items() if each.count() > 1}
+    curve.influence[name] = influence
+    if column.notna().any():
+        low, q05, median, q95, high = (f"{value:.4g}" for value in values.values())
+        paper = f"; the paper has {curve.published[name]:.4g}" if name in curve.published else ""
+        text = f"{name} runs from {low} to {high} (median {median}; nine in ten from {q05} to {q95}){paper}."
+        if lacking := int((column.isna() & (curve.rows["error"] == "")).sum()):
+            text += f" {lacking:,} specifications that were fitted have no such value."
+        if len(influence) > 1:
+            most = max(influence, key=lambda choice: influence[choice])
+            text += f" The choice that moves it most is {most}, whose levels' medians differ by up to "
+            text += f"{influence[most]:.3g}."
+        curve.sentences.append(text)
+    return values
+
+
+def _significance(curve: Curve, name: str) -> dict[str, float]:
+    p, level, zero = curve.p_values(name), curve.sweep.significance, curve.no_effect(name)
+    effects, tested = curve.rows[name].to_numpy() - zero, int(np.isfinite(p).sum())
+    total, above, below = (int(np.sum((p < level) & side)) for side in (True, effects > 0, effects < 0))
+    values = {"n_significant": total, "n_significant_positive": above, "n_significant_negative": below}
+    if not tested:
+        if curve.sweep.joint_test:
+            curve.sentences.append(f"{name} has no p value of its own. Name the term that decides it under `test`.")
+        return dict.fromkeys(values, np.nan)
+    terms = f", by the test of {' or '.join(curve.sweep.tests[name])}" if name in curve.sweep.tests else ""
+    sides = f": {above:,} above {zero:g} and {below:,} below" if total else ""
+    curve.sentences.append(f"{name} is significant at {100 * level:g}% in {total:,} of {tested:,}{terms}{sides}.")
+    return dict(values)
+
+
+def _nearness(curve: Curve, label: str) -> dict[str, float]:
+    sweep, rows, targets = curve.sweep, curve.rows, curve.sweep.targets[label]
+    gaps = pd.concat([(rows[name] / curve.published[name] - 1).abs() for name in targets], axis=1)
+    rows[f"{label}_distance"] = distance = gaps.mean(axis=1, skipna=False)
+    share = float((gaps <= sweep.within).all(axis=1).mean())
+    if distance.notna().any():
+        nearest = rows.loc[distance.idxmin()]
+        settings = overrides_of(sweep, levels_of(sweep, [nearest.name])[0])
+        found = ", ".join(f"{name} {nearest[name]:.3g}" for name in targets)
+        chosen = " ".join(f"{key}={shown(value)}" for key, value in settings.items())
+        curve.sentences.append(
+            f"{label}: {share:.1%} of specifications come within {sweep.within:.0%} of the paper on every value. "
+            f"The nearest, {distance.min():.1%} away on average, has {chosen} and gives {found}."
         )
-    return text
-
-
-def _nearness(sweep: Sweep, label: str, nearest: pd.Series, share: float) -> str:
-    settings = overrides_of(sweep, levels_of(sweep, [nearest.name])[0])
-    found = ", ".join(f"{name} {nearest[name]:.3g}" for name in sweep.targets[label])
-    chosen = " ".join(f"{key}={shown(value)}" for key, value in settings.items())
-    return (
-        f"{label}: {share:.1%} of specifications come within {sweep.within:.0%} of the paper on every value. "
-        f"The nearest, {nearest[f'{label}_distance']:.1%} away on average, has {chosen} and gives {found}."
-    )
+    return {f"{label}_near_share": share, f"{label}_nearest": float(distance.min())}

@@ -1,13 +1,20 @@
-"""The numbering of a grid's specifications."""
+"""The numbering of a grid's specifications, and the study that each one is."""
 
+import json
 import math
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from replicate.errors import StudyError, quote, suggest
 from replicate.study.model import Study
-from replicate.study.model.sweeps import Sweep
+from replicate.study.model.labels import Labels
+from replicate.study.model.sweeps import MODELS, Axis, Sweep
+from replicate.study.models import model_study
+from replicate.study.template import Template
 
 
 def find_sweep(study: Study, name: str | None) -> Sweep:
@@ -39,3 +46,68 @@ def overrides_of(sweep: Sweep, levels: Any) -> dict[str, Any]:
     return {
         key: value for axis, level in zip(sweep.axes, levels, strict=True) for key, value in axis.levels[level].items()
     }
+
+
+def picks_model(level: Mapping[str, Any]) -> bool:
+    return isinstance(level.get(MODELS), str)
+
+
+def specification(template: Template, sweep: Sweep, levels: Any) -> Study:
+    """One that picks a model is that model alone, so its values have no prefix."""
+    overrides = overrides_of(sweep, levels)
+    if not picks_model(overrides):
+        return template.vary(overrides)
+    model = overrides.pop(MODELS)
+    if model not in (study := template.vary(overrides)).models:
+        raise StudyError(f"{sweep.where}.grid.models: there is no model {quote(model)}. {suggest(model, study.models)}")
+    return model_study(study, model)
+
+
+def fields_set(template: Template, axis: Axis) -> set[str]:
+    """The fields of the study that an axis can change."""
+    return set(template.plan(tuple(axis.levels[0])))
+
+
+def distinct(sweep: Sweep, levels: np.ndarray, counted: list[bool]) -> tuple[np.ndarray, np.ndarray]:
+    """The first specification with each combination of the `counted` axes, and which of them each one has."""
+    combinations = np.ravel_multi_index((levels * counted).T, shape(sweep))
+    return np.unique(combinations, return_index=True, return_inverse=True)[1:]
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    """An axis as readers see it. All the subsets of some sets are one choice for each set: in, or out."""
+
+    name: str
+    label: str
+    level_labels: list[str]
+    levels: np.ndarray  # of each specification
+    is_switch: bool = False
+
+
+def choices_of(sweep: Sweep, numbers: Any, labels: Labels) -> list[Choice]:
+    found = []
+    for axis, levels in zip(sweep.axes, levels_of(sweep, numbers).T, strict=True):
+        for at, name in enumerate(axis.sets):
+            found.append(Choice(f"{axis.name}: {name}", labels.of(name), ["without", "with"], levels >> at & 1, True))
+        if not axis.sets:
+            settings = [{axis.name: name} for name in axis.names] or axis.levels
+            found.append(Choice(axis.name, labels.of(axis.name), labels.levels(axis.name, settings), levels))
+    return found
+
+
+def shown(value: Any) -> str:
+    """A value as the command line would spell it."""
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, separators=(",", ":"))
+
+
+def with_overrides(sweep: Sweep, rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows behind their numbers, the names of their levels, and the overrides that give each as a single run."""
+    columns = {"specification": rows.index.to_numpy()}
+    for axis, levels in zip(sweep.axes, levels_of(sweep, rows.index).T, strict=True):
+        if axis.names:
+            columns[f"level.{axis.name}"] = np.array(axis.names, object)[levels]
+        for key in axis.levels[0]:
+            heading = "level.models" if key == MODELS and picks_model(axis.levels[0]) else f"analysis.{key}"
+            columns[heading] = np.array([shown(level[key]) for level in axis.levels], object)[levels]
+    return pd.concat([pd.DataFrame(columns, index=rows.index), rows], axis=1)

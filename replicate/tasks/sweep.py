@@ -4,50 +4,66 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-import pandas as pd
-
 from replicate.data.inputs import Input
-from replicate.errors import listing
+from replicate.errors import StudyError, listing
 from replicate.files import staged
 from replicate.report import terminal
 from replicate.report.csv import write_csv
-from replicate.report.folder import write_sweep
+from replicate.report.folder import write_run, write_sweep
 from replicate.report.terminal.sweep import show_sweep
 from replicate.runner import Workspace
-from replicate.study.model.sweeps import Sweep
 from replicate.study.template import Template
-from replicate.sweep.curve import summarise, with_overrides
-from replicate.sweep.grid import find_sweep, shard_of
-from replicate.sweep.run import combine
-from replicate.tasks.gather import open_dossier, sweep_rows
-from replicate.tasks.job import Job, Outcome
+from replicate.sweep.claimed import run_with_sweeps, sweeps_claimed
+from replicate.sweep.curve import summarise
+from replicate.sweep.grid import find_sweep, shard_of, with_overrides
+from replicate.sweep.parts import Part, Shelf, combine
+from replicate.sweep.rows import Grid
+from replicate.tasks.gather import open_dossier, run_grid, status_of, workers_of
+from replicate.tasks.job import DONE, Job, Outcome
 
 
 @dataclass(frozen=True)
 class Shard:
     job: Job
-    rows: pd.DataFrame
+    part: Part
     inputs: Sequence[Input]
 
 
 def sweep(job: Job) -> Outcome:
-    job.task.only("kind", "name", "shards", "shard", "workers")
-    template, shards = job.template(job.named()), job.task["shards"].whole(least=1)
-    grid, workspace = find_sweep(template.study, job.task["name"].line("") or None), Workspace()
-    rows = sweep_rows(job, template, grid, workspace, shard_of(grid, job.task["shard"].whole(most=shards - 1), shards))
+    job.task.only("kind", "name", "shards", "shard", "workers", "restart")
+    grid, shards = _grid(job, job.template(job.named())), job.task["shards"].whole(least=1)
+    shelf = Shelf(job.folder, job.task["restart"].flag())
+    numbers = shard_of(grid.sweep, job.task["shard"].whole(most=shards - 1), shards)
+    try:
+        part = run_grid(job, grid, numbers, shelf)
+    except BaseException as error:
+        if not shelf.has_parts:
+            shelf.clear()
+        elif not isinstance(error, StudyError):
+            terminal.say(f"The finished parts are kept. To resume, run it again with hydra.run.dir={job.folder}")
+        raise
+    if shelf.resumed:
+        terminal.say(f"Resumed: {sum(map(len, shelf.resumed)):,} specifications were already done.")
+    shelf.finish()
     if shards == 1:
-        return _finish(job, template, grid, rows, workspace.store.inputs)
+        outcome = _finish(job, grid, part, grid.workspace.store.inputs)
+        shelf.clear()
+        return outcome
     with staged(job.folder) as scratch:
-        write_csv(scratch / "sweep.csv", with_overrides(grid, rows))
+        write_csv(scratch / "sweep.csv", with_overrides(grid.sweep, part.rows))
     terminal.written(job.folder)
     return Outcome(
-        values={"n": len(rows), "n_failed": int((rows["error"] != "").sum())},
-        shard=Shard(job, rows, workspace.store.inputs),
+        values={"n": len(part.rows), "n_failed": int((part.rows["error"] != "").sum())},
+        shard=Shard(job, part, grid.workspace.store.inputs),
     )
 
 
-def merge_shards(shards: Sequence[Shard], folder: Path) -> None:
-    """Shards of one grid become the sweep that a single job would have written."""
+def _grid(job: Job, template: Template) -> Grid:
+    return Grid(template, find_sweep(template.study, job.task["name"].line("") or None), Workspace())
+
+
+def merge_shards(shards: Sequence[Shard], folder: Path) -> int:
+    """Shards of one grid become the sweep that a single job would have written. Gives its exit status."""
     first = shards[0].job
     identities = {
         (each.job.analysis, each.job.overrides, each.job.task["name"].value, each.job.task["shards"].value)
@@ -55,28 +71,39 @@ def merge_shards(shards: Sequence[Shard], folder: Path) -> None:
     }
     if len(identities) > 1:
         terminal.say("The shards belong to different grids, so each stays in its own folder.")
-        return
+        return DONE
     absent = set(range(first.task["shards"].whole())) - {each.job.task["shard"].whole() for each in shards}
+    part = combine(each.part for each in shards)
     if absent:
-        terminal.say(f"Shards {listing(sorted(absent))} are not here, so the merged sweep is partial.", "yellow")
-    template = first.template(first.named())
-    rows = combine([each.rows for each in shards])
+        terminal.say(
+            f"Shards {listing(sorted(absent))} are not here, so the merged sweep is partial, and has no joint test or "
+            f"verdicts. To finish it, run them all with hydra.sweep.dir={folder}: what is done is not done again.",
+            "yellow",
+        )
+    if not len(part.rows):
+        return DONE
     inputs = list(dict.fromkeys(found for each in shards for found in each.inputs))
-    _finish(
-        replace(first, folder=folder),
-        template,
-        find_sweep(template.study, first.task["name"].line("") or None),
-        rows,
-        inputs,
-    )
+    grid, whole = _grid(first, first.template(first.named())), Part(part.rows) if absent else part
+    outcome = _finish(replace(first, folder=folder), grid, whole, inputs)
+    for each in () if absent else shards:
+        Shelf(each.job.folder).clear()
+    return outcome.status
 
 
-def _finish(job: Job, template: Template, grid: Sweep, rows: pd.DataFrame, inputs: Sequence[Input]) -> Outcome:
+def _finish(job: Job, grid: Grid, part: Part, inputs: Sequence[Input]) -> Outcome:
+    """If claims name the sweep's values, the study is run too, so that they are judged."""
+    template, sweep = grid.template, grid.sweep
     dossier = open_dossier(job, template)
-    dossier.curves[grid.name] = curve = summarise(template.study, grid, rows)
+    dossier.curves[sweep.name] = curve = summarise(template.study, sweep, part)
     dossier.further_inputs += inputs
+    if sweep.name in sweeps_claimed(template.study) and len(part.rows) == len(shard_of(sweep)):
+        dossier.result = run_with_sweeps(template, grid.workspace, dossier.exploration, dossier.curves, workers_of(job))
     with staged(job.folder) as scratch:
+        if dossier.result:
+            write_run(dossier, scratch, formats=())
         write_sweep(dossier, curve, scratch, job.formats)
     show_sweep(dossier, curve)
     terminal.written(job.folder)
-    return Outcome(values=curve.values)
+    if dossier.result is None:
+        return Outcome(values=curve.values)
+    return Outcome(status_of(dossier), values=curve.values, counts=dossier.result.counts)

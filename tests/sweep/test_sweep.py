@@ -6,6 +6,7 @@ import pytest
 import replicate
 from replicate.data import store
 from replicate.sweep import run as sweep
+from replicate.sweep import workers
 from support import MODEL
 
 STUDY = {
@@ -66,7 +67,7 @@ def test_each_source_is_read_once_and_each_table_prepared_once(cli, own, monkeyp
 def test_workers_change_nothing(cli, own, monkeypatch, method):
     alone = read(cli(*own(**STUDY), "task=sweep", "task.workers=1"))
     monkeypatch.setattr(sweep, "_CHUNK", 2)
-    monkeypatch.setattr(sweep, "START_METHOD", method)
+    monkeypatch.setattr(workers, "START_METHOD", method)
     pd.testing.assert_frame_equal(read(cli(*own(**STUDY), "task=sweep", "task.workers=2")), alone, check_exact=True)
 
 

@@ -1,6 +1,5 @@
 """Which figures each kind of result gets. Importing this imports matplotlib."""
 
-import re
 from collections.abc import Sized
 from functools import partial
 
@@ -9,9 +8,9 @@ from replicate.report.dossier import Dossier
 from replicate.report.figures import checks, sweeps
 from replicate.report.figures.kinds import KINDS
 from replicate.report.figures.style import Drawing, save
+from replicate.report.figures.sweeps import of_curve
 from replicate.result import Result
 from replicate.study.model.figures import Figure, Panel
-from replicate.sweep.curve import Curve
 
 __all__ = ["Drawing", "further", "leading", "of_audit", "of_claims", "of_curve", "of_result", "save", "sweeps"]
 
@@ -84,19 +83,3 @@ def of_audit(dossier: Dossier) -> list[Drawing]:
         draw = partial(checks.null, sample=audit.null, observed=values["pooled_r_squared"] or 0.0)
         found.append(Drawing("audit_null", "The pooled R² beside that of unrelated series", draw))
     return found
-
-
-def of_curve(curve: Curve) -> list[Drawing]:
-    """The first is named specification_curve; further estimates add their names."""
-    varying = [at for at, axis in enumerate(curve.sweep.axes) if len(axis.levels) > 1] or [0]
-    if len(varying) == 1:
-        return [Drawing("specification_curve", curve.sweep.title, partial(sweeps.trend, curve=curve, at=varying[0]))]
-    return [
-        Drawing(
-            "specification_curve" + ("_" + re.sub(r"\W", "_", name) if place else ""),
-            f"{curve.sweep.title}: {name}",
-            partial(sweeps.specification_curve, curve=curve, name=name),
-        )
-        for place, name in enumerate(curve.estimates)
-        if curve.rows[name].notna().any()
-    ]

@@ -1,0 +1,72 @@
+"""A run whose claims name a sweep's values."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from replicate import naming, runner
+from replicate.errors import FitError, MissingDataError, StudyError, quote, suggest
+from replicate.result import Result, Values
+from replicate.study.model import Study
+from replicate.study.template import Template
+
+if TYPE_CHECKING:
+    from replicate.sweep.curve import Curve
+
+
+def sweeps_claimed(study: Study) -> list[str]:
+    named = {name.partition(".")[0] for name in naming.pending(study, {})}
+    return [name for name in study.sweeps if name in named]
+
+
+def run_with_sweeps(
+    template: Template,
+    workspace: runner.Workspace | None = None,
+    exploration: bool = False,
+    curves: "dict[str, Curve] | None" = None,
+    workers: int | None = 1,
+) -> Result:
+    """As `runner.run`, after the grids that claims need and `curves` lacks, which are added to it.
+
+    Their joint tests are not run, so the claims on those are left pending.
+    """
+    study, workspace, curves = template.study, workspace or runner.Workspace(), {} if curves is None else curves
+    supplied, unrun = Values(), []
+    for name in sweeps_claimed(study):
+        claimed = {each for each in naming.pending(study, {}) if each.startswith(f"{name}.")}
+        try:
+            if name not in curves:
+                curves[name] = _without_joint_test(template, name, workspace, workers)
+        except (FitError, MissingDataError) as error:
+            supplied |= dict.fromkeys(claimed)
+            unrun.append(f"the sweep {name} was not run: {error}")
+            continue
+        supplied |= {f"{name}.{key}": value for key, value in curves[name].values.items()}
+        supplied |= dict.fromkeys(_absent(curves[name], claimed - supplied.keys(), exploration))
+    result = runner.run(template, workspace, exploration, supplied)
+    return replace(result, values=result.values | supplied, warnings=(*result.warnings, *unrun)) if supplied else result
+
+
+def _without_joint_test(template: Template, name: str, workspace: runner.Workspace, workers: int | None) -> "Curve":
+    from replicate.sweep.curve import summarise
+    from replicate.sweep.grid import shard_of
+    from replicate.sweep.rows import Grid
+    from replicate.sweep.run import run_sweep
+
+    sweep = template.study.sweeps[name]
+    part = run_sweep(Grid(template, replace(sweep, joint_test=None), workspace), shard_of(sweep), workers)
+    return summarise(template.study, sweep, part)
+
+
+def _absent(curve: "Curve", unknown: set[str], exploration: bool) -> set[str]:
+    """A misspelt name must not pass for one that is pending. Only an override excuses it."""
+    from replicate.sweep.joint import STATISTICS
+
+    sweep = curve.sweep
+    joint = {f"{name}_{each}" for name in curve.estimates for each in STATISTICS} if sweep.joint_test else set()
+    absent = unknown - {f"{sweep.name}.{name}" for name in joint}
+    if absent and not exploration:
+        known = [f"{sweep.name}.{name}" for name in (*curve.values, *sorted(joint))]
+        raise StudyError(
+            f"analysis.published: the sweep has no value {quote(min(absent))}. {suggest(min(absent), known)}"
+        )
+    return unknown if curve.bands else absent

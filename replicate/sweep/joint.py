@@ -1,0 +1,82 @@
+"""The joint test of Simonsohn, Simmons and Nelson (2020): is the whole curve more than chance would give?"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from replicate.errors import FitError, StudyError, listing
+from replicate.study.model.sweeps import JointTest
+
+STATISTICS = ("joint_p_median", "joint_p_significant", "joint_p_significant_either", "joint_n", "joint_n_failed")
+_TIE = 1e-6
+_BAND = (0.025, 0.5, 0.975)
+
+
+@dataclass(frozen=True, eq=False)
+class Joint:
+    """`band` has, for each rank of the curve, the low end, the middle and the high end of the replicates' curves."""
+
+    values: dict[str, float]
+    band: np.ndarray
+    sentences: list[str]
+
+
+def jointly(test: JointTest, level: float, label: str, observed: np.ndarray, null: np.ndarray, zero: float) -> Joint:
+    """`observed` has each specification's estimate and p value, and `null` those of its replicates.
+
+    `zero` is the estimate's value when there is no effect.
+    """
+    known = np.isfinite(observed[:, 0])
+    real, real_p = observed[known, :1] - zero, observed[known, 1:]
+    effects, p = null[known, 0] - (zero if test.shuffle else 0), null[known, 1]
+    effects[~np.isfinite(effects)] = np.nan
+    failed, counted = np.isnan(effects), ~np.isnan(effects).all(axis=0)
+    if not counted.any():
+        raise FitError(f"{test.where}: no replicate of {label} could be fitted. Simplify the model.")
+    effects, p = effects[:, counted], p[:, counted]
+    unmoved = (np.abs(effects - real) <= _TIE * np.abs(real)).all(axis=1) & bool(test.shuffle)
+    if unmoved.all() and effects.shape[1] > 10:
+        raise StudyError(
+            f"{test.where}.shuffle: shuffling {listing(test.shuffle)} never changes {label}. Name the column behind "
+            "the effect, and under `within` only groups inside which it varies."
+        )
+    found = {
+        name: (1 + np.sum(others >= own * (1 - _TIE))) / (1 + len(others))
+        for name, own, others in zip(
+            STATISTICS, _statistics(real, real_p < level), _statistics(effects, p < level), strict=False
+        )
+    }
+    if np.isnan(real_p).all():
+        found |= dict.fromkeys(STATISTICS[1:3], np.nan)
+    values = {**found, "joint_n": effects.shape[1], "joint_n_failed": int(failed.sum())}
+    sentences = [_sentence(test, label, values)]
+    if failed.any():
+        doubt = " That is enough to make the test doubtful." if failed.mean() > 0.05 else ""
+        sentences.append(f"{failed.sum():,} of its {failed.size:,} refits failed, and were left out.{doubt}")
+    if unmoved.any():
+        sentences.append(f"The shuffles change nothing in {unmoved.sum():,} specifications. Is a column not named?")
+    return Joint(values, zero + _band(effects), sentences)
+
+
+def _statistics(effects: np.ndarray, significant: np.ndarray) -> tuple[np.ndarray, ...]:
+    """For each curve: its median's size, and how many are significant with the median's sign, and with either."""
+    median = np.nanmedian(effects, axis=0)
+    return np.abs(median), (significant & (effects * median > 0)).sum(axis=0), significant.sum(axis=0)
+
+
+def _band(effects: np.ndarray) -> np.ndarray:
+    """A curve that lost some specifications is stretched to the full length."""
+    ranked, counts = np.sort(effects, axis=0), np.isfinite(effects).sum(axis=0)
+    places = (np.arange(len(ranked))[:, None] + 0.5) * counts // len(ranked)
+    return np.quantile(np.take_along_axis(ranked, places.astype(int), 0), _BAND, axis=1)
+
+
+def _sentence(test: JointTest, label: str, values: dict[str, float]) -> str:
+    count, median, significant = values["joint_n"], values["joint_p_median"], values["joint_p_significant"]
+    how = f"shuffles of {listing(test.shuffle)}" if test.shuffle else "resamples with no effect"
+    how += f" within {listing(test.within)}" * bool(test.within) + f", by {listing(test.cluster)}" * bool(test.cluster)
+    text = f"Joint test of {label}, on {count:,} {how} (seed {test.seed}): P = {median:.3g} for the size of the median"
+    if not np.isnan(significant):
+        text += f", and {significant:.3g} for the number that are significant in the median's direction"
+    error = np.nanmax([np.sqrt(each * (1 - each) / count) for each in (median, significant)])
+    return f"{text}. Another seed would move P by about {max(error, 1 / (count + 1)):.1g}."

@@ -1,0 +1,113 @@
+"""Each specification again, on every shuffle or resample of a joint test."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from replicate.errors import StudyError, listing, quote, suggest
+from replicate.fit.factors import is_nested
+from replicate.result import Computation, prefix
+from replicate.study.model.sweeps import JointTest
+from replicate.sweep.draws import Draws, refuse_series
+from replicate.sweep.grid import levels_of, shard_of
+from replicate.sweep.replicates import Resampled, Shuffled, Subject
+from replicate.sweep.rows import Grid, tested_term
+
+_MOST_TRIED = 200
+
+
+@dataclass(frozen=True, eq=False)
+class Null:
+    """`draws` are those of each estimate. Every specification must take the same ones, or the test would be wrong."""
+
+    grid: Grid
+    test: JointTest
+    draws: dict[str, Draws] = field(default_factory=dict)
+    _checked: set[object] = field(default_factory=set)
+
+    @staticmethod
+    def of(grid: Grid, test: JointTest) -> "Null":
+        """The grid's first specifications set the draws, whichever shard this is. Most mistakes show there."""
+        null, seen = Null(grid, test), set[str]()
+        for levels in levels_of(grid.sweep, shard_of(grid.sweep)[:_MOST_TRIED]):
+            if not isinstance(found := grid.compute(levels), str):
+                seen |= found.values.keys()
+                for estimate in grid.sweep.estimates:
+                    null._subject(found, estimate)
+            if len(null.draws) == len(grid.sweep.estimates):
+                break
+        for name in (
+            sorted(set(grid.sweep.estimates) - seen) if seen and len(shard_of(grid.sweep)) <= _MOST_TRIED else ()
+        ):
+            raise StudyError(f"{grid.sweep.where}: there is no value {quote(name)}. {suggest(name, seen)}")
+        return null
+
+    def replicate(self, found: Computation | str) -> np.ndarray:
+        """For each estimate, its replicates' values and then their p values. NaN where there is none."""
+        estimates = self.grid.sweep.estimates
+        null = np.full((len(estimates), 2, self.test.replicates), np.nan)
+        subjects: dict[object, tuple[Subject, Draws, list[int]]] = {}
+        for at, estimate in enumerate(() if isinstance(found, str) else estimates):
+            assert not isinstance(found, str)
+            if own := self._subject(found, estimate):
+                shared, _, places = subjects.setdefault(own.fit, (own, self.draws[estimate], []))
+                shared.wanted.extend(own.wanted if places else ())
+                places.append(at)
+        for subject, draws, places in subjects.values():
+            null[places] = (Shuffled if self.test.shuffle else Resampled)(subject, draws).run()
+        return null
+
+    def _subject(self, found: Computation, estimate: str) -> Subject | None:
+        """The fit that gives an estimate, once it has been checked that the test suits it."""
+        if found.values.get(estimate) is None:
+            return None
+        term = tested_term(self.grid.sweep, estimate, found.values)
+        for model, part in found.parts:
+            for group, own in part.groups.items():
+                name, tested = (each and _local(each, model, group) for each in (estimate, term))
+                if name in own.values and own.values[name] == found.values[estimate] and (not term or tested):
+                    subject = Subject(part, group, [(name, tested)])
+                    self._check(subject, estimate)
+                    return subject
+        raise StudyError(
+            f"{self.test.where}: {estimate} and its test must be values of one fit, not of several models or groups "
+            "together. Choose another estimate."
+        )
+
+    def _check(self, subject: Subject, estimate: str) -> None:
+        test, workspace, part, group = self.test, self.grid.workspace, subject.part, subject.group
+        if (key := (estimate, subject.frame, part.study.terms, part.study.fit.errors.kind)) not in self._checked:
+            refuse_series(test, workspace, part, group)
+            own = Draws.of(test, workspace, part, group)
+            if not self.draws.setdefault(estimate, own).is_like(own):
+                raise StudyError(
+                    f"{test.where}: the specifications' tables have different rows or groups, so they cannot take "
+                    "the same draws. Read one table for all, and make the exclusions with fit.subset."
+                )
+            self._checked.add(key)
+        if not test.independent_rows:
+            _refuse_split_clusters(test, subject, self.draws[estimate])
+
+
+def _local(name: str, model: str, group: str) -> str | None:
+    """A value's name within its fit. One that several models share has no model in front."""
+    rest = name.removeprefix(model)
+    return rest.removeprefix(prefix(group)) if rest.startswith(prefix(group)) else None
+
+
+def _refuse_split_clusters(test: JointTest, subject: Subject, draws: Draws) -> None:
+    """Rows that the fit itself takes to be dependent must be resampled together, and shuffled together if alike."""
+    rows = subject.fit.rows
+    random = [each.codes for each in getattr(rows.sample, "groupings", ()) if each.slopes is not None]
+    clusters, units = [*rows.clusters, *random], draws.units[rows.index]
+    if not clusters or any(is_nested(codes, units) for codes in clusters):
+        return
+    shuffled = [
+        np.unique(rows.scope[name][rows.index], return_inverse=True)[1] for name in test.shuffle if name in rows.scope
+    ]
+    if not test.shuffle or any(is_nested(codes, column) for codes in clusters for column in shuffled):
+        alike = f", and {listing(test.shuffle)} is the same throughout each" if test.shuffle else ""
+        raise StudyError(
+            f"{test.where}: the fit's rows lie in clusters{alike}. Moving single rows would overstate the evidence. "
+            "Name the clusters' column, as cluster: [COLUMN]."
+        )
