@@ -46,6 +46,12 @@ def _independent(r: np.ndarray, lengths: np.ndarray) -> np.ndarray:
     return np.array(kept, int)
 
 
+def gram(matrix: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """X'WX, for weights that are not negative. As a matrix times itself it takes half the work."""
+    scaled = matrix * np.sqrt(np.maximum(weights, 0))[:, None]
+    return scaled.T @ scaled
+
+
 def split_names(names: tuple[str, ...], kept: np.ndarray) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """Those that are kept, and those that are dropped. `kept` may run past the names."""
     mask = np.isin(np.arange(len(names)), kept)

@@ -10,7 +10,7 @@ from replicate.fit.problem import Problem
 from replicate.fit.solve import Solution, examine, quick, singular
 
 _OFFSET = 1e-6
-_REWEIGHTINGS = 15
+_REWEIGHTINGS = 60
 
 
 def _twice_loss(residual: np.ndarray, threshold: float) -> float:
@@ -28,34 +28,63 @@ def solve_huber(problem: Problem, start: np.ndarray, widely: bool) -> Solution:
     return min(found, key=lambda solution: solution.sse)
 
 
-def _descend(problem: Problem, x: np.ndarray) -> Solution | None:
-    """Reweighted steps are sure but slow, so they only lead in to the trust-region method."""
-    spec, threshold = problem.spec, problem.spec.huber or 0.0
+def _step(problem: Problem, x: np.ndarray, threshold: float, beyond: float) -> np.ndarray | None:
+    """A row past the threshold has `beyond` times its usual weight: 1 is reweighted least squares, and 0 is Newton's
+    method. None if the point is the minimum."""
+    residual, slopes = problem.residual(x), problem.jacobian(x)
+    pull = np.clip(residual, -threshold, threshold)
+    weights = np.where(pull == residual, 1, beyond * pull / residual)
+    scale = np.linalg.norm(slopes, axis=1) + 1e-300
+    slopes = slopes / scale[:, None]
+    gradient = slopes @ pull
+    step = -np.linalg.solve((slopes * weights) @ slopes.T, gradient)
+    return None if abs(step @ gradient) < (_OFFSET / 100) ** 2 * (pull @ pull) else step / scale
+
+
+def _reweight(problem: Problem, x: np.ndarray, threshold: float) -> tuple[np.ndarray, bool]:
+    """Steps that become Newton's for as long as they succeed. Says whether they reached the minimum."""
+    spec, beyond, height = problem.spec, 1.0, _twice_loss(problem.residual(x), threshold)
     for _ in range(_REWEIGHTINGS):
-        residual = problem.residual(x)
-        if not np.isfinite(residual).all():
-            return None
-        root = np.sqrt(np.minimum(1, threshold / np.abs(residual)))
-        slopes, height = problem.jacobian(x) * root, _twice_loss(residual, threshold)
-        scale = np.linalg.norm(slopes, axis=1) + 1e-300
-        step = np.linalg.lstsq(slopes.T / scale, -residual * root)[0] / scale
-        trials = (np.clip(x + step / 2**halvings, spec.lower, spec.upper) for halvings in range(20))
-        x = next((at for at in trials if _twice_loss(problem.residual(at), threshold) <= height), x)
-    scale = 1 / (np.linalg.norm(problem.jacobian(x), axis=1) + 1e-300)
+        try:
+            step = _step(problem, x, threshold, beyond)
+        except np.linalg.LinAlgError:
+            break
+        if step is None:
+            return x, True
+        for halvings in range(20):
+            trial = np.clip(x + step / 2**halvings, spec.lower, spec.upper)
+            if (lower := _twice_loss(problem.residual(trial), threshold)) <= height * (1 + 1e-14):
+                x, height, beyond = trial, lower, min(1.0, beyond * 2**halvings / (1 if halvings else 3))
+                break
+        else:
+            break
+    return x, False
+
+
+def _trust_region(problem: Problem, x: np.ndarray, threshold: float) -> np.ndarray:
+    return least_squares(
+        lambda at: problem.residual(at).copy(),
+        x,
+        lambda at: problem.jacobian(at).T.copy(),
+        (problem.spec.lower, problem.spec.upper),
+        loss="huber",
+        f_scale=threshold,
+        x_scale=1 / (np.linalg.norm(problem.jacobian(x), axis=1) + 1e-300),
+        ftol=1e-15,
+        xtol=1e-15,
+        gtol=None,
+        max_nfev=problem.spec.max_evaluations,
+    ).x
+
+
+def _descend(problem: Problem, x: np.ndarray) -> Solution | None:
+    """Whichever method finds it, a point stands only if the pulls of the rows cancel there."""
+    spec, threshold = problem.spec, problem.spec.huber or 0.0
+    if not np.isfinite(problem.residual(x)).all():
+        return None
+    x, is_settled = _reweight(problem, x, threshold)
     try:
-        x = least_squares(
-            lambda at: problem.residual(at).copy(),
-            x,
-            lambda at: problem.jacobian(at).T.copy(),
-            (spec.lower, spec.upper),
-            loss="huber",
-            f_scale=threshold,
-            x_scale=scale,
-            ftol=1e-15,
-            xtol=1e-15,
-            gtol=None,
-            max_nfev=spec.max_evaluations,
-        ).x
+        x = x if is_settled else _trust_region(problem, x, threshold)
     except (ValueError, np.linalg.LinAlgError):
         return None
     at_end = examine(problem, x)

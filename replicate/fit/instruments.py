@@ -1,5 +1,6 @@
 """Whether instruments are strong, and whether they agree with one another."""
 
+import math
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -67,9 +68,10 @@ def diagnose(fit: "Fit", design: Design) -> dict[str, float]:
         for test_name, chi2 in tests.items():
             values |= {f"{test_name}_{key}": value for key, value in statistics(chi2, spare).items() if key != "f"}
     if (lowest := min(values["first_stage_f"], values["cragg_donald_f"])) < WEAK:
+        which = "first-stage" if math.isclose(lowest, values["first_stage_f"]) else "Cragg-Donald"
         fit.warnings.append(
-            f"weak instruments: the first-stage F is {lowest:.3g}, below {WEAK}, so the estimate leans towards least "
-            "squares and its interval is too narrow. Report the reduced form beside it, or find a stronger instrument."
+            f"weak instruments: the {which} F is {lowest:.3g}, below {WEAK}, so the estimate may lean towards least "
+            "squares, with too narrow an interval. Report the reduced form beside it, or find a stronger instrument."
         )
     return values
 

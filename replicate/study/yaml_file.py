@@ -20,6 +20,7 @@ _ONE_LINE = 1 << 20  # a formula reads better unfolded
 _SPACES = re.compile("[\u00a0\u2007\u202f]")
 _FENCE = re.compile(r"^```\w*[ \t]*$", re.MULTILINE)
 _CURLY = re.compile('(?<=: )[\u201c\u201d\u201e]([^"\u201c\u201d\n]*)[\u201c\u201d](?=[ \t]*(?:$|[,}#]))', re.MULTILINE)
+_PASTED = re.compile(r"^( *)text: *\|(?=[-+]? *\n((?:(?:\1 .*| *)(?:\n|\Z))+))", re.MULTILINE)
 
 
 class _Loader(_Base):  # type: ignore[misc]
@@ -92,7 +93,14 @@ def read_text(path: Path) -> str:
 def _mended(text: str) -> str:
     """Without what a word processor or a chat window adds."""
     text = _SPACES.sub(" ", re.sub(r"\r\n?", "\n", text))
-    return _CURLY.sub(r'"\1"', _FENCE.sub("", text))
+    return _PASTED.sub(_with_margin, _CURLY.sub(r'"\1"', _FENCE.sub("", text)))
+
+
+def _with_margin(pasted: re.Match[str]) -> str:
+    """YAML takes a block's margin from its first line, but a table's heading often starts further in than its rows."""
+    lines = [line for line in pasted[2].split("\n") if line.strip() and not line.lstrip().startswith("#")]
+    margins = [len(line) - len(line.lstrip(" ")) - len(pasted[1]) for line in lines]
+    return pasted[0] + str(min(*margins, 9)) if margins and min(margins) < margins[0] else pasted[0]
 
 
 def dump_yaml(value: Any) -> str:

@@ -4,7 +4,7 @@ import pytest
 
 import replicate
 from replicate import ReplicateError
-from replicate.study.yaml_file import load_yaml
+from replicate.study.yaml_file import load_yaml, read_text
 
 STUDY = """title: Cinétique
 data: enzyme.csv            # absolute, or relative to where the command is run
@@ -60,3 +60,12 @@ def test_what_is_refused(here, text, message):
     (here / "study.yaml").write_text(text, "utf-8")
     with pytest.raises(ReplicateError, match=message):
         replicate.run("study.yaml")
+
+
+def test_a_pasted_table_may_start_further_in_than_its_rows(tmp_path):
+    path = tmp_path / "study.yaml"
+    path.write_text("tables:\n  One:\n    text: |\n           (1)\n      x   0.5\n\n    columns: [a]\ntitle: t\n")
+    assert load_yaml(read_text(path), path) == {
+        "tables": {"One": {"text": "     (1)\nx   0.5\n", "columns": ["a"]}},
+        "title": "t",
+    }

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import expit, gammaln, log_expit, log_ndtr, logit, ndtri, xlogy
 
 from replicate.errors import FitError, listing
+from replicate.fit.algebra import gram
 from replicate.fit.design import INVERSE_LINKS, Design, terms_of
 from replicate.fit.estimate import Estimate, criteria
 from replicate.fit.newton import Columns, Maximum, invert, maximise
@@ -68,16 +69,16 @@ def against_null(likelihood: float, null: float, df: int) -> dict[str, float]:
 def climb(design: Design, family: Family, q: Array) -> Maximum:
     y, weights = design.y, weights_of(design)
     guess = y + 0.1 * y.mean() if family.link is np.log else (weights * y + 0.5) / (weights + 1)
-    first = q.T * (weights * family.slopes(y, family.link(guess))[2])
+    first = weights * family.slopes(y, family.link(guess))[2]
 
     def slopes(at: Array) -> tuple[Array, Array]:
         slope, curvature, _ = family.slopes(y, q @ at + design.offset)
-        return (weights * slope) @ q, (q.T * (weights * curvature)) @ q
+        return (weights * slope) @ q, gram(q, weights * curvature)
 
     return maximise(
         lambda at: float(weights @ family.likelihood(y, q @ at + design.offset)),
         slopes,
-        invert(first @ q) @ (first @ (family.link(guess) - design.offset)),
+        invert(gram(q, first)) @ ((first * (family.link(guess) - design.offset)) @ q),
         lambda step: q @ step,
         lambda change: at_its_bound(design, change),
         design.spec.max_evaluations,
@@ -102,7 +103,7 @@ def estimate(design: Design, _start: Array | None = None) -> Estimate:
             f"is finite. Drop the term that does it; look at {listing(columns.running_away(top.direction))}."
         )
     curvature = weights * (observed if design.spec.information == "observed" else expected)
-    inverse, reported = invert((q.T * curvature) @ q), columns.reported
+    inverse, reported = invert(gram(q, curvature)), columns.reported
 
     def describe() -> dict[str, float]:
         saturated, constant, variance = _reference(design, name, mean)
