@@ -5,11 +5,11 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from replicate import runner
 from replicate.report.json import read_results
 from replicate.result import Result
 from replicate.study.compose import Composer
 from replicate.study.template import Template
+from replicate.sweep.claimed import run_with_sweeps
 
 __all__ = ["Result", "load_results", "run"]
 
@@ -41,7 +41,7 @@ def run(
         from replicate.data.reach import vet_study
 
         vet_study(template)
-    return runner.run(template, exploration=bool(overrides) and template.departs_from(load(())))
+    return run_with_sweeps(template, exploration=bool(overrides) and template.departs_from(load(())))
 
 
 def load_results(path: str | PathLike[str]) -> dict[str, Any]:

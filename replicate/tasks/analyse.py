@@ -1,6 +1,5 @@
 """task=run and task=audit."""
 
-from replicate import runner
 from replicate.claims.verdicts import published_values
 from replicate.errors import listing
 from replicate.files import staged
@@ -9,6 +8,7 @@ from replicate.report.content.fits import parameter_names
 from replicate.report.dossier import Dossier
 from replicate.report.folder import write_run
 from replicate.report.terminal.run import show_audit, show_run
+from replicate.sweep.claimed import run_with_sweeps
 from replicate.tasks.gather import gather, open_dossier, status_of
 from replicate.tasks.job import BAD_INPUT, Job, Outcome
 
@@ -17,7 +17,7 @@ def run(job: Job) -> Outcome:
     job.task.only("kind")
     template = job.template(job.named())
     dossier = open_dossier(job, template)
-    dossier.result = runner.run(template, exploration=dossier.exploration)
+    dossier.result = run_with_sweeps(template, exploration=dossier.exploration, workers=None)
     with staged(job.folder) as scratch:
         write_run(dossier, scratch, job.formats)
     show_run(dossier, dossier.result)

@@ -9,7 +9,8 @@ from replicate.report import markdown, terminal
 from replicate.report.content import comparison
 from replicate.report.content.papers import paper_grid
 from replicate.report.folder import write_run
-from replicate.runner import Workspace, run
+from replicate.runner import Workspace
+from replicate.sweep.claimed import run_with_sweeps
 from replicate.tasks.gather import open_dossier, status_of
 from replicate.tasks.job import BAD_INPUT, DONE, NOT_AS_RECORDED, Job, Outcome, worst
 from replicate.tasks.listing import chapters_of
@@ -49,7 +50,7 @@ def _check(job: Job, name: str, workspace: Workspace, folder: Path) -> _Checked:
     try:
         template = job.template(name)
         dossier = open_dossier(job, template)
-        dossier.result = result = run(template, workspace)
+        dossier.result = result = run_with_sweeps(template, workspace, workers=None)
     except ReplicateError as error:
         return _Checked(BAD_INPUT, "not run", "", [str(error)])
     write_run(dossier, folder / name, formats=())
