@@ -1,5 +1,7 @@
 """How Hydra finds and reads study files. With compose.py and tasks/launchers.py, the only user of its internals."""
 
+import re
+from collections.abc import Iterator
 from pathlib import Path
 
 from hydra import version
@@ -43,8 +45,11 @@ class _StudySource(FileConfigSource):
     def load_config(self, config_path: str) -> ConfigResult:
         path = self._find(config_path) or Path(self.path, config_path)
         text = self._read(path)
+        content = load_yaml(text, path)
+        if content.get("published", {}) is None:
+            content.setdefault("tables", None)  # it removes every inherited claim, wherever that is declared
         try:
-            config = OmegaConf.create(load_yaml(text, path))
+            config = OmegaConf.create(content)
         except OmegaConfBaseException as error:
             raise StudyError(
                 f"{path}: {error.full_key}: {str(error).splitlines()[0]}. "
@@ -88,11 +93,23 @@ class _Loader(ConfigLoaderImpl):
         if self.untrusted and any("hydra.searchpath" in each for each in overrides):
             raise UntrustedError("hydra.searchpath: a folder named there would not be checked. Use --config-dir.")
         waiting = _inside_swept_groups(overrides) if run_mode == RunMode.MULTIRUN else []
-        now = [each for each in overrides if each not in waiting]
+        now = [spelt for each in overrides if each not in waiting for spelt in _reaching_tables(each)]
         config = super().load_configuration(config_name, now, run_mode, from_shell, validate_sweep_overrides)
         if waiting:
             config.hydra.overrides.task = [each for each in overrides if each not in config.hydra.overrides.hydra]
         return config
+
+
+def _reaching_tables(override: str) -> Iterator[str]:
+    """A claim is changed or removed under `published`, even if only a table declares it."""
+    if override.startswith("analysis.published."):
+        yield f"++{override}"
+    elif re.fullmatch(r"~analysis\.published\.\w+", override):
+        yield f"++{override[1:]}=null"
+    else:
+        yield override
+    if override in ("~analysis.published", "analysis.published=null"):
+        yield "++analysis.tables=null"
 
 
 def _inside_swept_groups(overrides: list[str]) -> list[str]:
