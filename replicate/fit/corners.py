@@ -145,9 +145,11 @@ def _tied(problem: Problem, x: np.ndarray, ties: tuple[tuple[int, Problem], ...]
 
     with suppress(np.linalg.LinAlgError):
         for _ in range(len(x)):
-            part = x[free]
+            part: np.ndarray | None = x[free]
             if free.any():
-                part = levenberg_marquardt(lambda at: problem.residual(whole(at)), jacobian, part, spec.max_evaluations)
+                part = levenberg_marquardt(
+                    lambda at: problem.residual(whole(at)), jacobian, x[free], spec.max_evaluations
+                )
             if part is None:
                 break
             outside = (whole(part) < spec.lower) | (x > spec.upper)

@@ -108,7 +108,7 @@ def clustered(estimate: Estimate, clusters: Sequence[np.ndarray], small: SmallSa
     influence, parts = estimate.influence, [(1, codes) for codes in clusters]
     if len(clusters) == 2:
         parts.append((-1, np.unique(clusters[0] * (clusters[1].max() + 1) + clusters[1], return_inverse=True)[1]))
-    counts = [np.count_nonzero(np.bincount(codes)) for _, codes in parts]
+    counts = [int(np.count_nonzero(np.bincount(codes))) for _, codes in parts]
     total = np.zeros((influence.shape[1],) * 2)
     for (sign, codes), count in zip(parts, counts, strict=True):
         sums = np.array([np.bincount(codes, column) for column in influence.T]).reshape(-1, codes.max() + 1)

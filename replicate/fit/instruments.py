@@ -39,7 +39,7 @@ def diagnose(fit: "Fit", design: Design) -> dict[str, float]:
         offset=np.zeros(len(design.y)),
         instruments=None,
     )
-    values = {}
+    values: dict[str, float] = {}
     for name, column in zip(names[kept], design.matrix[:, kept].T, strict=True):
         sample = first_stage.with_response(column)
         found = sample.estimate()

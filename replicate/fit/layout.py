@@ -136,6 +136,6 @@ def _coding(variable: Variable, scope: Scope, size: int, rows: np.ndarray, sum_t
     known = np.asarray(column)[scope[WINDOW] & np.isfinite(column)]  # R makes them before it takes a subset
     if len(np.unique(known)) <= variable.degree:
         raise FitError(f"{variable.expr.where}: {variable.label} needs more distinct values. Lower its degree.")
-    triangle = np.linalg.qr(np.vander(known - known.mean(), variable.degree + 1, increasing=True), "r")
+    triangle = np.linalg.qr(np.vander(known - known.mean(), variable.degree + 1, increasing=True)).R
     basis = np.linalg.inv(triangle * np.sign(triangle.diagonal())[:, None])
     return Coding(variable, centre=known.mean(), basis=basis[:, 1:])

@@ -74,7 +74,7 @@ def fit_rows(rows: Rows) -> Fit:
         raise FitError(undefined_start(spec, rows.frame, rows.scope, rows.index[error.row])) from None
     fit = Fit(rows, estimate, covariance(rows.sample, estimate, spec.errors, rows.clusters, rows.time))
     size = len(rows.index)
-    others = {"n_obs": size, "n_dropped": len(rows.dropped), "resid_df": size - estimate.rank}
+    others: dict[str, float] = {"n_obs": size, "n_dropped": len(rows.dropped), "resid_df": size - estimate.rank}
     others |= estimate.statistics | fit.errors.values
     for test in ("lr", "score"):
         if others.get(f"{test}_df"):

@@ -53,10 +53,9 @@ class Dossier:
     @property
     def scope(self) -> dict[str, Any]:
         """The values, and those of the variants and sweeps that were run, as NAME.VALUE."""
-        others = {**(self.result.others if self.result else {}), **self.curves}
-        return {
-            f"{name}.{key}": value for name, each in others.items() for key, value in each.values.items()
-        } | self.values
+        others = {name: each.values for name, each in self.result.others.items()} if self.result else {}
+        others |= {name: curve.values for name, curve in self.curves.items()}
+        return {f"{name}.{key}": value for name, own in others.items() for key, value in own.items()} | self.values
 
     @property
     def warnings(self) -> list[str]:

@@ -33,6 +33,7 @@ def allot(study: Study) -> Allotment:
 
 def model_study(study: Study, name: str) -> Study:
     model, derived = study.models[name], allot(study).within[name]
+    siblings: tuple[FitSpec, ...]
     if model.sources:
         own = tuple(each for each in derived if each.name in allot(study).shared and each not in study.derived)
         fresh = replace(study, sources=model.sources, columns=(), terms=(), window=Window(), ship=(), figures=())

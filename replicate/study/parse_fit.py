@@ -9,7 +9,6 @@ from replicate.errors import suggest
 from replicate.study.formula import parse_regression
 from replicate.study.model.fit import ESTIMATORS, FitSpec, Model, Prediction, Test
 from replicate.study.model.terms import Formula
-from replicate.study.names import SUFFIXES as SUFFIXES
 from replicate.study.parse_data import parse_collapse, parse_definitions, parse_sources
 from replicate.study.parse_derived import parse_derived
 from replicate.study.parse_errors import ERROR_KEYS, parse_conventions, parse_errors

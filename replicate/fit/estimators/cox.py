@@ -80,7 +80,7 @@ def _every_choice(q: Array, risk: Array, deaths: int) -> tuple[float, Array, Arr
     total, first, second = np.ones(width), np.zeros((width, q.shape[1])), np.zeros((width, q.shape[1], q.shape[1]))
     for chosen in range(deaths):
         x, r = q[chosen : chosen + width], risk[chosen : chosen + width]
-        r = r / (size := r @ total)
+        r = r / (size := float(r @ total))
         mixed = x[:, :, None] * (first + x * total[:, None] / 2)[:, None, :]
         second = np.cumsum(r[:, None, None] * (second + mixed + mixed.swapaxes(1, 2)), axis=0)
         first = np.cumsum(r[:, None] * (first + x * total[:, None]), axis=0)

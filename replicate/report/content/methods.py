@@ -129,4 +129,4 @@ def derived_values(result: Result) -> Mapping[str, str]:
 
 def _derived_names(fitted: Fitted) -> list[str]:
     shifts = [name for each in fitted.found.shifts for name in each.values]
-    return [*(each.name for each in (*fitted.study.derived, *fitted.spec.predictions)), *shifts]
+    return [*(each.name for each in fitted.study.derived), *(each.name for each in fitted.spec.predictions), *shifts]

@@ -45,7 +45,7 @@ def pooled(canvas: Canvas, figure: Figure, result: Result) -> None:
 
 def _draw(axes: Axes, points: Mapping[str, np.ndarray], result: Result, size: float = 3.2) -> None:
     for index, (group, xy) in enumerate(points.items()):
-        style.points(axes, *xy.T, index, label=group or None, alpha=0.8, markersize=size)
+        style.points(axes, xy[:, 0], xy[:, 1], index, label=group or None, alpha=0.8, markersize=size)
     slope, intercept = result.values["pooled_slope"], result.values["pooled_intercept"]
     if slope is not None and intercept is not None:
         ends = np.array(axes.get_xlim())

@@ -82,7 +82,7 @@ class Drawing:
 def _pixels(figure: Figure, dpi: int) -> Image.Image:
     """Unlike `savefig`, this goes over the figure once."""
     figure.set_dpi(dpi)
-    content, size = FigureCanvasAgg(figure).print_to_buffer()  # type: ignore[no-untyped-call]
+    content, size = FigureCanvasAgg(figure).print_to_buffer()
     return Image.frombytes("RGB", size, content, "raw", "RGBX")
 
 
