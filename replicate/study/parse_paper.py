@@ -11,6 +11,7 @@ from replicate.study.model.paper import CAVEATS, VERDICTS, Claim, Paper
 from replicate.study.parse_tables import (
     SHARED,
     Table,
+    contradicts,
     decimal_mark,
     digits_of,
     parse_brackets,
@@ -111,7 +112,7 @@ def _grown(seed: _Seed, published: dict[str, Entry], defaults: Entry) -> Claim |
     if not entry:
         return None
     given = dict(entry.value) if entry.is_mapping else {"printed": entry.value}
-    if entry.path != seed.key and not _agrees(given, found.printed):
+    if entry.path != seed.key and contradicts(entry, found.printed):
         entry.fail(f"{seed.key} prints this number as {quote(found.printed)}. Leave `printed` out, or use another id.")
     given = {key: value for key, value in given.items() if key not in ("printed", "statement", "brackets")}
     settings = [seed.settings, replace(seed.settings, value={"decimal": seed.decimal}), defaults]
@@ -132,14 +133,6 @@ def _grown(seed: _Seed, published: dict[str, Entry], defaults: Entry) -> Claim |
     if claim.value and not given.get("value"):
         return replace(claim, value=Expr(found.name, seed.key, _value(found)))
     return claim
-
-
-def _agrees(given: dict[str, object], printed: str) -> bool:
-    """An entry may repeat a table's number, as one in a shared part does."""
-    again = read_field(str(given.get("printed") or printed))
-    text = again.printed(again.numeric[0].numbers[0]) if again.numeric else again.text
-    same = numerals.normalise(text).replace(" ", "") == numerals.normalise(printed).replace(" ", "")
-    return same and not given.get("statement")
 
 
 def _value(found: Found) -> Node:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from replicate import numerals
@@ -12,6 +12,7 @@ from replicate.study.section import Entry
 from replicate.study.tables.claiming import Found, read_table
 from replicate.study.tables.roles import ROLES
 from replicate.study.tables.spec import Names, Scope, TableSpec
+from replicate.study.tables.tokens import read_field
 from replicate.study.tables.vocabulary import Vocabulary, vocabulary_of
 from replicate.study.yaml_file import read_text
 
@@ -37,7 +38,24 @@ def parse_tables(study: Entry) -> tuple[PrintedTable, ...]:
 def read_tables(study: Entry) -> list[Table]:
     entries = list(study["tables"].present())
     vocabulary = vocabulary_of(study) if entries else None
-    return [_table(name, entry, vocabulary, study["claim_defaults"]) for name, entry in entries if vocabulary]
+    tables = [_table(name, entry, vocabulary, study["claim_defaults"]) for name, entry in entries if vocabulary]
+    return [_giving_way(table, dict(study["published"].present())) for table in tables]
+
+
+def contradicts(entry: Entry, printed: str) -> bool:
+    """Whether an entry under `published` gives something else. It may repeat the number."""
+    given = entry.value if entry.is_mapping else {"printed": entry.value}
+    again = read_field(str(given.get("printed") or printed))
+    text = again.printed(again.numeric[0].numbers[0]) if again.numeric else again.text
+    same = numerals.normalise(text).replace(" ", "") == numerals.normalise(printed).replace(" ", "")
+    return not same or bool(given.get("statement"))
+
+
+def _giving_way(table: Table, published: dict[str, Entry]) -> Table:
+    """An entry with a number of its own takes the id, and the table's number is listed as unclaimed."""
+    taken = {each.id for each in table.found if each.id in published and contradicts(published[each.id], each.printed)}
+    found = [each for each in table.found if each.id not in taken]
+    return replace(table, layout=table.layout.without(taken), found=found)
 
 
 def _table(name: str, entry: Entry, vocabulary: Vocabulary, defaults: Entry) -> Table:

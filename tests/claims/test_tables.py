@@ -1,4 +1,5 @@
 """Layouts as programs and journals print them. The numbers are made up, except those that R printed."""
+# ruff: noqa: E501 - a table is easiest to read on one line
 
 from pathlib import Path
 
@@ -199,8 +200,12 @@ GROUPS = {"fit": {"formula": "y ~ x", "by": "country"}}
         ("Model 1 0.5 (0.2) 100\nModel 2 0.6 (0.3) 90", STUDY,
          {"columns": ["x", "n_obs"], "rows": {"Model 1": "a", "Model 2": "b"}},
          {"a.x": "0.5", "a.x_se": "0.2", "a.n_obs": "100", "b.x": "0.6", "b.x_se": "0.3", "b.n_obs": "90"}),
+        ("  AIC  BIC  logLik\nOne  1.5  2.5  -3.5", STUDY, {"columns": ["aic", "bic", "log_likelihood"], "rows": {"One": "a"}},
+         {"a.aic": "1.5", "a.bic": "2.5", "a.log_likelihood": "-3.5"}),
         ("\tSlope\tR ²\nGB\t1,995\t0,80", GROUPS, {"columns": ["x", "r_squared"], "rows": {"GB": "GB"}},
          {"GB_x": "1,995", "GB_r_squared": "0,80"}),
+        ("AT 0.5\nSE 0.6", GROUPS, {"columns": ["x"], "rows": {"AT": "AT", "SE": "SE"}}, {"AT_x": "0.5", "SE_x": "0.6"}),
+        ("AT 0.5\nSE 0.6", {"fit": GROUPS["fit"] | {"groups": ["AT", "SE"]}}, {"columns": ["x"]}, {"AT_x": "0.5", "SE_x": "0.6"}),
         ("x 2,23 8,20", GROUPS, {"columns": ["GB", "AT"]}, {"GB_x": "2,23", "AT_x": "8,20"}),
         ("x z\nEstimate 0.5 0.6\nStd. Error 0.2 0.3", ONE, {}, {"x": "0.5", "z": "0.6", "x_se": "0.2", "z_se": "0.3"}),
         ("Age 25 to 34 0.5\nAge 35 0.6\n0 to 2 years 0.7", ONE, {"rows": {"Age 25 to 34": "x", "Age 35": "z", "0 to 2 years": "w"}},
@@ -313,8 +318,21 @@ def test_a_table_is_judged_and_published_adds_to_it(tmp_path):
 def test_two_numbers_cannot_share_an_id():
     with pytest.raises(StudyError, match=r"x is printed as both '0.5' and '0.6'.*panels"):
         run({"formula": "y ~ x"}, tables={"T": {"text": "Panel A\nx 0.5\nPanel B\nx 0.6"}})
-    with pytest.raises(StudyError, match=r"prints this number as '0.5'"):
-        read("x 0.5", ONE | {"published": {"x": "0.6"}})
+
+
+def test_a_study_built_on_another_can_replace_a_tables_number():
+    tables = {"T": {"text": "x 0.5 (0.2)"}}
+    result = run({"formula": "y ~ x"}, tables=tables, published={"x": "0.6"})
+    assert {each.id: each.published for each in result.claims} == {"x": "0.6", "x_se": "0.2"}
+    assert "unclaimed rows: x (only 0.5)" in result.warnings[-1]
+
+
+def test_the_usual_labels_need_no_entry():
+    text = "x 0.5\nConstant 1.0\n(0.3)\nN 120\nAdjusted R² 0.4\nLog Likelihood -3.5\nPseudo R2 0.1"
+    result = run({"formula": "y ~ x"}, tables={"T": {"text": text}})
+    ids = ["x", "(Intercept)", "(Intercept)_se", "n_obs", "adj_r_squared", "log_likelihood"]
+    assert [each.id for each in result.claims] == ids
+    assert "unclaimed rows: Pseudo R2." in result.warnings[-1]
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """A table as the paper printed it, with the claim behind each number."""
 
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 from typing import Literal
 
 
@@ -63,3 +64,10 @@ class PrintedTable:
     @property
     def claims(self) -> tuple[str, ...]:
         return tuple(claim for row in self.rows for cell in row.cells for claim in cell.claims)
+
+    def without(self, claims: Collection[str]) -> "PrintedTable":
+        def freed(cell: Cell) -> Cell:
+            pieces = (replace(piece, claim=None) if piece.claim in claims else piece for piece in cell.pieces)
+            return replace(cell, pieces=tuple(pieces))
+
+        return replace(self, rows=tuple(replace(row, cells=tuple(map(freed, row.cells))) for row in self.rows))

@@ -109,7 +109,8 @@ class _Claimer:
             return None
         if not column.value:
             return column.pattern, word, "estimate" if vocabulary.is_statistic(word) else column.role
-        role = heading_of(word).role
+        is_group = vocabulary.is_grouped and (word in vocabulary.groups or item.key is not None)  # as SE, for Sweden
+        role = None if is_group else heading_of(word).role
         place = vocabulary.place(word) or (Column(role=role) if role else None)
         if place is None and vocabulary.is_grouped:
             place = Column(word + "_{}")

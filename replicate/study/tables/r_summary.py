@@ -68,6 +68,8 @@ def _block(texts: list[str], kind: str) -> Iterator[str]:
             return
         if kind == "random" and not index and not text.startswith("Groups"):
             return
+        if kind == "criteria" and len(_numbers(text)) < len(text.split()):  # a labelled row: a table of models
+            return
         yield text
 
 

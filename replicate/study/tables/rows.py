@@ -19,14 +19,11 @@ class Item:
     label: str
     lines: list[tuple[Read, str | None]] = field(default_factory=list)
     key: str | None = None
+    names: Names = ()
 
     @property
     def first(self) -> Read:
         return self.lines[0][0]
-
-    @property
-    def names(self) -> Names:
-        return (self.label,) if self.key is None else self.first.scope.rows[self.key]
 
 
 def gather(spec: TableSpec, lines: list[Read]) -> list[Item]:
@@ -44,6 +41,7 @@ def gather(spec: TableSpec, lines: list[Read]) -> list[Item]:
             items.append(Item(line.cut.label, [(line, None)]))
     for item in items:
         item.key = _key(item, lines)
+        item.names = (spec.vocabulary.name_of(item.label),) if item.key is None else item.first.scope.rows[item.key]
     _check_labels(spec, items, lines)
     for item in items:
         _place(spec, item, lines)

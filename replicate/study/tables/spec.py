@@ -46,7 +46,8 @@ class TableSpec:
         return next((panel for text in beginnings for panel in self.panels if fold(panel.panel) == text), None)
 
     def knows(self, label: str, scope: Scope) -> bool:
-        return bool(label) and (scope.key_of(label) is not None or self.vocabulary.understands(label))
+        name = self.vocabulary.name_of(label)
+        return bool(label) and (scope.key_of(label) is not None or name != label or self.vocabulary.understands(name))
 
     def unclear(self, line: str, problem: str) -> NoReturn:
         self.entry.fail(f'the line "{shorten(line.strip(), 200)}" is unclear: {problem}')

@@ -13,6 +13,23 @@ from replicate.study.parse_fit import parse_main_fit, parse_models
 from replicate.study.section import Entry
 from replicate.study.tables.roles import LEADING, ROLES, Heading
 
+# The labels that journals and programs give to these values.
+_USUAL = {
+    INTERCEPT: "Constant, Intercept, _cons, const, (Constant)",
+    "n_obs": "Observations, N, Obs, Num. obs, No. Observations, No. of observations, Number of observations, "
+    "Number of obs, Sample size",
+    "r_squared": "R2, R-squared, R squared, R-square, R-sq",
+    "adj_r_squared": "Adjusted R2, Adj. R2, R2 Adj, Adjusted R-squared, Adj. R-squared, Adj R-squared, adj. R-sq",
+    "within_r_squared": "Within R2, R2 Within, Within R-squared",
+    "pseudo_r_squared": "Pseudo R2, Pseudo R-squared, Pseudo R-sq",
+    "log_likelihood": "Log likelihood, Log-likelihood, Log.Lik, logLik",
+    "aic": "AIC, Akaike Inf. Crit",
+    "bic": "BIC, Bayesian Inf. Crit",
+    "resid_se": "Residual Std. Error, Residual standard error",
+    "f_statistic": "F Statistic, F-statistic",
+    "n_clusters": "Clusters, Number of clusters",
+}
+
 
 @dataclass(frozen=True)
 class Column:
@@ -30,13 +47,17 @@ class Column:
 
 @dataclass(frozen=True)
 class Vocabulary:
-    """`owners` go before a value's name with a dot. `coefficients` are by model, or under "" with no models."""
+    """`owners` go before a value's name with a dot. `coefficients` are by model, or under "" with no models.
+
+    `aliases` give the value that a folded label stands for.
+    """
 
     owners: tuple[str, ...]
     coefficients: Mapping[str, frozenset[str]]
     derived: frozenset[str]
     is_grouped: bool
     groups: tuple[str, ...]
+    aliases: Mapping[str, str]
 
     @property
     def has_models(self) -> bool:
@@ -95,6 +116,9 @@ class Vocabulary:
     def understands(self, word: str) -> bool:
         return word in self.owners or word in self.groups or self.is_value(word)
 
+    def name_of(self, label: str) -> str:
+        return label if self.understands(label) else self.aliases.get(fold(label), label)
+
 
 def vocabulary_of(study: Entry) -> Vocabulary:
     fits = {name: model.fit for name, model in parse_models(study).items()} or {"": parse_main_fit(study)}
@@ -106,6 +130,7 @@ def vocabulary_of(study: Entry) -> Vocabulary:
         derived=frozenset(name for section in sections for name, _ in section.present()),
         is_grouped=any(fit.by for fit in fits.values()),
         groups=tuple(group for fit in fits.values() for group in (*(fit.groups or ()), *dict(fit.labels))),
+        aliases={fold(label): name for name, labels in _USUAL.items() for label in labels.split(", ")},
     )
 
 
