@@ -67,6 +67,12 @@ class Computation:
         return [(f"{name}.", each) for name, each in self.models.items()] or [("", self)]
 
     @property
+    def scopes(self) -> dict[str, dict[str, Any]]:
+        """The columns and numbers of each fit, by the prefix of its values."""
+        fits = ((model, group, found) for model, part in self.parts for group, found in part.groups.items())
+        return {model + prefix(group): found.derivation.scope for model, group, found in fits}
+
+    @property
     def inputs(self) -> tuple[Input, ...]:
         others = (*self.models.values(), *self.upstream.values())
         return tuple(dict.fromkeys([*self.table.inputs, *(each for other in others for each in other.inputs)]))

@@ -61,15 +61,25 @@ def run(
     scope = result_scope(computation, others) | dict(supplied or {})
     pending = naming.pending(study, scope)
     scope |= dict.fromkeys([*pending, *naming.absent(computation, others, scope, exploration)])
-    claims = judge(study.claims, scope, pending, study)
+    claims = judge(study.claims, scope, pending, study, computation.scopes)
     warnings = (*computation.warnings, *unrun, *notices.on_null_values(computation))
     warnings += tuple(unclaimed(study.tables, {claim.id for claim in claims}))
     return Result(computation.values, claims, warnings, computation, others, template.config, exploration)
 
 
-def compute(study: Study, workspace: Workspace, only: frozenset[str] | None = None) -> Computation:
-    """Fit each model, or each group. With `only`, groups skip the derived quantities that those names do not need."""
-    return _compute_models(study, workspace) if study.models else _compute_groups(study, workspace, only, False)
+def compute(
+    study: Study,
+    workspace: Workspace,
+    only: frozenset[str] | None = None,
+    known: Mapping[str, Computation] | None = None,
+) -> Computation:
+    """Fit each model, or each group. With `only`, groups skip the derived quantities that those names do not need.
+
+    Models in `known` are not fitted again.
+    """
+    if study.models:
+        return _compute_models(study, workspace, known or {})
+    return _compute_groups(study, workspace, only, False)
 
 
 def _compute_groups(study: Study, workspace: Workspace, only: frozenset[str] | None, is_model: bool) -> Computation:
@@ -94,12 +104,12 @@ def _compute_groups(study: Study, workspace: Workspace, only: frozenset[str] | N
     return Computation(study, table, upstream, groups, failures, pooled, values, warnings)
 
 
-def _compute_models(study: Study, workspace: Workspace) -> Computation:
+def _compute_models(study: Study, workspace: Workspace, known: Mapping[str, Computation]) -> Computation:
     table, upstream = workspace.prepare(study)
     models, failures = {}, {}
     for name in study.models:
         try:
-            models[name] = found = _compute_groups(model_study(study, name), workspace, None, True)
+            models[name] = found = known.get(name) or _compute_groups(model_study(study, name), workspace, None, True)
         except FitError as error:
             failures[name] = f"{name} could not be fitted: {error}"
         else:

@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from replicate.expr import Node, nodes
 from replicate.study.model import Study
+from replicate.study.models import fits_of
 
 Kind = Literal["count", "r_squared", "likelihood", "estimate", "constant", "other"]
 
@@ -114,10 +115,10 @@ def _definition(name: str, study: Study | None) -> tuple[str, Study | None, Node
     if alias in study.uses:
         prefix, owner, definition = _definition(rest, study.uses[alias])
         return f"{alias}.{prefix}", owner, definition
-    model = getattr(study, "models", {}).get(alias)
-    for derived in sorted(model.derived if model else study.derived, key=lambda each: -len(each.name)):
+    model = study.models.get(alias)
+    for derived in sorted((*(model.derived if model else ()), *study.derived), key=lambda each: -len(each.name)):
         prefix = name.removesuffix(derived.name)
-        grouped = prefix.endswith("_") and any(fit.by for fit in getattr(study, "fits", [study.fit]))
+        grouped = prefix.endswith("_") and any(fit.by for fit in fits_of(study))
         if prefix != name and (not prefix or prefix.endswith(".") or grouped):
             return prefix, study, derived.value.node
     return "", study, None

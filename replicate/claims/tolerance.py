@@ -9,7 +9,7 @@ import numpy as np
 
 from replicate.claims.kinds import Quantity
 from replicate.claims.printed import Printed
-from replicate.expr import Expr, evaluate_number, nodes
+from replicate.expr import Expr, Scope, evaluate_number, nodes
 
 CLOSE_IN_STANDARD_ERRORS = 0.1
 CLOSE_AS_A_SHARE = 0.01
@@ -58,8 +58,8 @@ def _is_count(printed: Printed, value: float, quantity: Quantity) -> bool:
     return quantity.kind == "count" or (quantity.may_be_a_count and is_whole and abs(value) < 1e12)
 
 
-def recomputed_se(expr: Expr, quantity: Quantity, scope: Mapping[str, Any]) -> float | None:
-    """The standard error of a claim's value, where one is known.
+def recomputed_se(expr: Expr, quantity: Quantity, scope: Scope, rows: Mapping[str, Scope]) -> float | None:
+    """The standard error of a claim's value, where one is known. `rows` are each fit's columns, by its prefix.
 
     For arithmetic on several estimates it is the largest that their covariances could give, which is fair to the paper.
     """
@@ -69,10 +69,10 @@ def recomputed_se(expr: Expr, quantity: Quantity, scope: Mapping[str, Any]) -> f
     if errors:
         total = sum(abs(_shift(expr, scope, name, error)) for name, error in errors.items())
         return total if total > 0 else None
-    inner = quantity.node
-    if inner.op == "mean" and not quantity.prefix and inner.names <= scope.keys():
+    inner, own = quantity.node, rows.get(quantity.prefix, {}) if quantity.prefix else scope
+    if inner.op == "mean" and inner.names <= own.keys():
         spread, size = (Expr(expr.text, expr.where, nodes.call(op, *inner.args)) for op in ("sd", "count"))
-        error = evaluate_number(spread, scope) / math.sqrt(evaluate_number(size, scope) or math.nan)
+        error = evaluate_number(spread, own) / math.sqrt(evaluate_number(size, own) or math.nan)
         return error if error > 0 else None
     return None
 

@@ -11,7 +11,7 @@ from replicate.claims.kinds import Classifier, kind_by_name
 from replicate.claims.printed import Printed, parse_printed
 from replicate.claims.tables import standing
 from replicate.claims.tolerance import recomputed_se, tolerance
-from replicate.expr import Expr, evaluate_condition, evaluate_number
+from replicate.expr import Expr, Scope, evaluate_condition, evaluate_number
 from replicate.study.model import Study
 from replicate.study.model.paper import CALIBRATED, SET_BY_THE_STUDY, VERDICTS, Claim
 
@@ -83,12 +83,20 @@ def verdict(printed: Printed, value: float, allowed: float) -> str:
 
 
 def judge(
-    claims: Sequence[Claim], scope: Mapping[str, Any], pending: Collection[str] = (), study: Study | None = None
+    claims: Sequence[Claim],
+    scope: Mapping[str, Any],
+    pending: Collection[str] = (),
+    study: Study | None = None,
+    rows: Mapping[str, Scope] | None = None,
 ) -> tuple[Judgement, ...]:
-    """`pending` are the sweeps' values that were not computed. `study` gives the definitions of derived values."""
+    """`pending` are the sweeps' values that were not computed.
+
+    `study` gives the definitions of derived values, and `rows` the columns of each fit, by the prefix of its values.
+    """
     scope = {**scope, **dict.fromkeys(pending)}
     claims = standing(claims, scope)
-    bench = _Bench(scope, frozenset(pending), read_printed(claims), published_values(claims), Classifier(scope, study))
+    printed, classifier = read_printed(claims), Classifier(scope, study)
+    bench = _Bench(scope, rows or {}, frozenset(pending), printed, published_values(claims), classifier)
     return tuple(map(bench.judge, claims))
 
 
@@ -97,6 +105,7 @@ class _Bench:
     """`printed` is by claim, and `published` by quantity."""
 
     scope: Mapping[str, Any]
+    rows: Mapping[str, Scope]
     pending: frozenset[str]
     printed: Mapping[str, Printed]
     published: Mapping[str, float]
@@ -134,7 +143,7 @@ class _Bench:
         if what.kind in ("other", "constant"):
             what = replace(what, kind=kind_by_name(claim.id))
         printed_se = self.published.get(f"{quantity(claim)}_se")
-        others = [recomputed_se(expr, what, self.scope), self._error_beside(claim)]
+        others = [recomputed_se(expr, what, self.scope, self.rows), self._error_beside(claim)]
         close = tolerance(printed, number, what, printed_se, min((e for e in others if e is not None), default=None))
         value = int(number) if number.is_integer() and abs(number) < 1e15 else number
         found = replace(

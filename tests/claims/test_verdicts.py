@@ -112,6 +112,19 @@ def test_a_definition_is_found_under_a_group_and_a_variant(fit):
     assert [(each.verdict, "R²" in each.rule) for each in claims] == [("differs", True)] * 2
 
 
+@pytest.mark.parametrize("where", ["", ", where = conc > 0.05"])
+@pytest.mark.parametrize(
+    ("name", "sections"),
+    [("level", {}), ("north_level", {"fit": MODEL | {"by": "lab"}}), ("a.level", {"derived": None})],
+)
+def test_a_mean_is_held_to_its_standard_error(fit, name, sections, where):
+    derived = {"level": f"mean(rate + 1000{where})"}
+    study = {"derived": derived} | sections | ({"models": {"a": {"derived": derived}}} if "." in name else {})
+    value = fit(**study).values[name]
+    verdicts = [fit(**study, published={name: f"{value + gap:.2f}"}).claims[0].verdict for gap in (0.3, 5)]
+    assert verdicts == ["close", "differs"]
+
+
 def first_release(printed, value, printed_se):
     """The policy as it was first released."""
     if printed.admits(value):
