@@ -38,7 +38,7 @@ def asked(monkeypatch):
 
         def method(entry, *arguments):
             caller = inspect.currentframe().f_back
-            found[name][entry.path].update(arguments if name == "only" else arguments[0])
+            found[name][entry.path, caller.f_lineno].update(arguments if name == "only" else arguments[0])
             found["lines"].add((Path(caller.f_code.co_filename), caller.f_lineno))
             return original(entry, *arguments)
 
@@ -68,7 +68,7 @@ def test_the_keys_are_the_same(asked):
 
 def test_the_options_are_the_same(asked):
     described = {frozenset(map(str, node["enum"])) for node in nodes(SCHEMA) if "enum" in node}
-    assert described == {frozenset(options) for path, options in asked["one_of"].items() if ".choices." not in path}
+    assert described == {frozenset(options) for (path, _), options in asked["one_of"].items() if ".choices." not in path}
 
 
 def test_every_example_and_shipped_file_is_valid():
