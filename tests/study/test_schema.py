@@ -38,7 +38,7 @@ def asked(monkeypatch):
 
         def method(entry, *arguments):
             caller = inspect.currentframe().f_back
-            found[name][entry.path, caller.f_lineno].update(arguments if name == "only" else arguments[0])
+            found[name][entry.path, caller.f_code.co_filename].update(arguments if name == "only" else arguments[0])
             found["lines"].add((Path(caller.f_code.co_filename), caller.f_lineno))
             return original(entry, *arguments)
 

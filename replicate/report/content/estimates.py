@@ -6,8 +6,8 @@ from replicate.report.content import Grid, counted, number
 from replicate.report.content.fits import Fitted, fits_of, leading_terms, terms_of
 from replicate.result import Result, Values
 
-_STARS = ((0.001, "***"), (0.01, "**"), (0.05, "*"), (0.1, "."))
-_STAR_KEY = "Standard errors are in brackets. p: *** < 0.001, ** < 0.01, * < 0.05, . < 0.1."
+_STARS = ((0.001, "***"), (0.01, "**"), (0.05, "*"), (0.1, "+"))
+_STAR_KEY = "Standard errors are in brackets. p: *** < 0.001, ** < 0.01, * < 0.05, + < 0.1."
 _RATIOS = {"logit": "Odds ratio", "cox": "Hazard ratio"}
 _BENEATH = {
     "n_obs": ("Rows", ",.0f"), "n_clusters": ("Clusters", ",.0f"), "n_events": ("Events", ",.0f"),
@@ -49,7 +49,7 @@ def _summary(values: Values, name: str) -> list[str]:
         _digits(values.get(f"{name}_se"), 4),
         number(values.get(f"{name}_t"), ".2f"),
         p_value(p),
-        _stars(p),
+        _stars(p).replace("+", "."),
     ]
 
 
