@@ -51,6 +51,7 @@ def run_sweep(
     template, sweep = grid.template, grid.sweep
     for axis in (axis for axis in sweep.axes if not picks_model(axis.levels[0])):
         template.check_overrides(axis.levels[0], f"{template.path}.sweeps.{sweep.name}.grid")
+    _keep_freed_memory()
     _read_sources(grid, numbers)
     work, size = _plan(grid)
     chunks = [numbers[start : start + size] for start in range(0, len(numbers), size)]
@@ -65,6 +66,11 @@ def run_sweep(
             shelf.put(chunk, part)
         progress(count)
     return combine(done.values())
+
+
+def _keep_freed_memory() -> None:
+    """glibc hands each large array back to the system, at a quarter of a sweep's time, until it has freed a larger."""
+    np.empty(30_000_000, np.uint8)
 
 
 def _version() -> str:
