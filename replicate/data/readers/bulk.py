@@ -81,7 +81,7 @@ def _filled(sheet: Sheet, table: bytes) -> Sheet:
     sheet.cells = {name: numbers[name].astype(float) if name in numbers else texts[at] for name, at in places.items()}
     if sheet.label_place is not None:
         sheet.notices[:] = [notice for notice in sheet.notices if margins.MAY_BE_SUMMARIES not in notice]
-        margins.mention_totals(texts[sheet.label_place], sheet)
+        margins.mention_totals(texts[sheet.label_place].tolist(), sheet)
     return sheet
 
 

@@ -20,12 +20,14 @@ _LONG_NUMERAL = re.compile(r"^[0-9]{16,}$", re.MULTILINE)  # more digits than a 
 
 
 def read_column(sheet: Sheet, name: str, demand: str) -> np.ndarray:
-    """`demand` is "number", "text" or "either". Labelled codes come as `Coded`, whichever it is."""
+    """`demand` is "number", "days", "text" or "either". Labelled codes come as `Coded`, whichever it is."""
     column = sheet.cells[name]
     if isinstance(column, Unusable):
         sheet.request.fail(f"column {quote(name)} holds {column.holds}", "Give each cell one number or text.")
     if demand == "either" and name in sheet.request.reading.text:
         demand = "text"
+    if demand == "days":
+        return as_days(sheet, name) if isinstance(column, Times) else read_column(sheet, name, "number")
     if isinstance(column, Times):
         return _from_times(sheet, name, demand)
     if isinstance(column, Coded):

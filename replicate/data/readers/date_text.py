@@ -2,14 +2,15 @@
 
 import datetime
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from replicate import days
 
 ORDERS = ("ymd", "dmy", "mdy")
 _CLOCK = re.compile(
     r"(?:(?<=\d)T(?P<h>\d\d):?(?P<m>\d\d)?:?(?P<s>\d\d)?|[T ,]+(?P<hh>\d\d?):(?P<mm>\d\d)(?::(?P<ss>\d\d))?)"
-    r"(?P<part>[.,]\d+)?\s*(?P<half>[ap]m)?\s*(?P<zone>Z|UTC|GMT|(?P<sign>[-+])(?P<zh>\d\d):?(?P<zm>\d\d)?)?$",
+    r"(?P<part>[.,]\d+)?\s*(?P<half>[ap]m)?\s*(?P<zone>Z|UTC|GMT|(?P<sign>[-+])(?P<zh>\d\d):?(?P<zm>\d\d)?)?"
+    r"(?: ?(?-i:[A-Z]{2,3}T))?$",
     re.I,
 )
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\b", re.I)
@@ -70,6 +71,9 @@ def guess(text: str) -> Moment | None:
     try:
         if days.ISO.fullmatch(text):
             return of_date(datetime.date.fromisoformat(text))
+        if days.ISO.match(text) and re.search(r"/(P\w+|[0-9-]+(T.*)?)$", text):  # an ISO interval
+            start = guess(text.partition("/")[0])
+            return start and replace(start, period="interval")
         if clock := _CLOCK.search(text):
             text, (time, offset) = text[: clock.start()], _time(clock)
         found = _period(text) or Moment(_days(_WEEKDAY.sub("", text)))

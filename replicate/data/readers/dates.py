@@ -17,7 +17,7 @@ from replicate.errors import quote
 _FIRST_DAY, _LAST_DAY = 1 - days.EPOCH, datetime.date.max.toordinal() - days.EPOCH
 _UNIX = {"unix": 1, "%s": 1, "unix_ms": 1000}
 _YEAR = re.compile(r"(1[5-9]|2[0-2])[0-9]{2}")
-_TO_TRY = ("%Y%m", "%Y%q", "%Y.%m", "%b-%y", "%b %y", "%d%m%Y", "%m%d%Y", "%Y%m%d%H%M", "%Y%m%d%H%M%S")
+_TO_TRY = ("%Y%m", "%G-%V", "%G%V", "%b-%y", "%b %y", "%d%m%Y", "%m%d%Y", "%Y%m%d%H%M", "%Y%m%d%H%M%S")
 _ORIGINS = {"1899-12-30": "spreadsheets", "1960-01-01": "Stata and SAS", "1970-01-01": "R"}
 
 
@@ -157,22 +157,26 @@ def _one_order(found: dict[int, Moment], sheet: Sheet, name: str, rows: np.ndarr
 def _refuse(sheet: Sheet, name: str, row: int, text: str, texts: list[str]) -> NoReturn:
     """Advise only a key that reads the whole column, and say what it would make of this cell."""
     setting, given = sheet.request.setting, sheet.request.reading.date_format
-    sample = [each for each in texts[:200] if each.casefold() not in MISSING]
-    mend = f"Correct it, or {setting('date_format: FORMAT')} in strptime's codes."
-    for option in (*_TO_TRY, "unix", "unix_ms"):
-        moments = [_moment(each, option, sheet) for each in (text, *sample)]
-        read = [moment.days["ymd"] + moment.time for moment in moments if moment]
-        earliest = 366 if option in _UNIX else -80_000
-        if option != given and len(read) == len(moments) and all(earliest < day < 50_000 for day in read):
-            mend = f"If it is {days.to_text(read[0])}, {setting(f'date_format: {quote(option)}')}."
-            break
+    sample = [text, *(each for each in texts[:200] if each.casefold() not in MISSING)]
+    number = float(text) if all(map(numerals.is_bare, sample)) else np.inf
+    if 1500 < number < 2300:
+        mend = "If it is a year, or a year and a fraction, use it as a number, under another name than `date`."
+    elif abs(number) < 100_000:
+        options = ", ".join(
+            f"{origin} ({whose}) makes it {days.to_iso(days.from_iso(origin) + number)}"
+            for origin, whose in _ORIGINS.items()
+        )
+        mend = f"If it counts days, {setting('origin: DATE')} with the date of day 0: {options}."
     else:
-        if numerals.is_bare(text) and 1500 < float(text) < 2300:
-            mend = "If it is a year, or a year and a fraction, use it as a number, under another name than `date`."
-        elif numerals.is_bare(text) and abs(float(text)) < 100_000 and all(map(numerals.is_bare, sample)):
-            options = ", ".join(
-                f"{origin} ({whose}) makes it {days.to_iso(days.from_iso(origin) + float(text))}"
-                for origin, whose in _ORIGINS.items()
-            )
-            mend = f"If it counts days, {setting('origin: DATE')} with the date of day 0: {options}."
+        fitting = ((option, _plausible(sample, option, sheet)) for option in (*_TO_TRY, "unix", "unix_ms"))
+        advice = (f"If it is {day}, {setting(f'date_format: {quote(option)}')}." for option, day in fitting if day)
+        mend = next(advice, f"Correct it, or {setting('date_format: FORMAT')} in strptime's codes.")
     sheet.fail_at(row, name, f"is not a date in the format {quote(given)}" if given else "is not a date", mend)
+
+
+def _plausible(texts: list[str], date_format: str, sheet: Sheet) -> str | None:
+    """The first date, if the format makes each text one of the last few centuries."""
+    moments = [_moment(text, date_format, sheet) for text in texts]
+    found = [moment.days["ymd"] + moment.time if moment else np.inf for moment in moments]
+    earliest = 366 if date_format in _UNIX else -80_000
+    return days.to_text(found[0]) if earliest < min(found) and max(found) < 50_000 else None

@@ -111,7 +111,7 @@ def _rows(content: bytes, encoding: str, delimiter: str, request: Request, stric
     line = 1
     try:
         for cells in reader:
-            yield line, Spaced(cells) if delimiter == " " else cells
+            yield line, Spaced(cells) if delimiter in " \t" and is_comment(cells) else cells
             line = reader.line_num + 1
     except csv.Error as error:
         request.fail(f"line {line} cannot be read ({error})", "Close its quotes, and double any quote inside a value.")

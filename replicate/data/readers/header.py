@@ -25,6 +25,10 @@ class Header:
     rows: int = 1
 
 
+class Spaced(list[str]):
+    """The fields of a line in which blanks part them, so that a comment's mark comes as a field of its own."""
+
+
 def is_number(cell: Any) -> bool:
     return _NUMERIC.fullmatch(label(cell)) is not None
 
@@ -93,7 +97,7 @@ def looks_like_data(head: Sequence[Row]) -> bool:
 
 
 def is_comment(cells: Sequence[Any]) -> bool:
-    return bool(cells) and isinstance(cells[0], str) and re.match(r"(#(?!N/A)|%|//)", cells[0]) is not None
+    return bool(cells) and isinstance(cells[0], str) and cells[0].startswith(("#", "%", "//")) and cells[0] != "#N/A"
 
 
 def _width(cells: Sequence[Any]) -> int:
@@ -106,14 +110,12 @@ def _names(head: Sequence[Row], at: int, wanted: Collection[str]) -> list[str]:
     mark = _COMMENT.match(names[0]) if names else None
     if not mark or count_wanted(names[:1], wanted):
         return names
-    if rest := names[0][mark.end() :]:
-        return [rest, *names[1:]] if mark[0].startswith("#") or count_wanted([rest], wanted) else names
-    below = (_width(cells) for _, cells in head[at + 1 :] if not is_comment(cells))
-    return names[1:] if isinstance(head[at][1], Spaced) and next(below, 0) < _width(names) else names
-
-
-class Spaced(list[str]):
-    """A line's fields, where spaces part them: a comment's mark then comes as a field of its own."""
+    fields = max((len(cells) for _, cells in head[at + 1 :] if not is_comment(cells)), default=0)
+    if not (rest := names[0][mark.end() :]):
+        return names[1:] if isinstance(head[at][1], Spaced) and fields < _width(names) else names
+    if len(names) == 1 and len(rest.split()) == fields:
+        return rest.split()
+    return [rest, *names[1:]] if mark[0].startswith("#") or count_wanted([rest], wanted) else names
 
 
 def _stacked(rows: Sequence[Sequence[str]], wanted: Collection[str]) -> list[str]:

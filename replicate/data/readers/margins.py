@@ -1,8 +1,8 @@
 """Rows that are not data: units, comments, totals and notes. None is left out without a notice."""
 
 import re
-from collections import deque
-from collections.abc import Collection, Iterator, Sequence
+from collections import Counter, deque
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from replicate.data.readers.header import HEAD_ROWS, Row, is_number
@@ -10,14 +10,16 @@ from replicate.data.readers.sheet import MISSING, Sheet, label
 from replicate.errors import listing, quote
 
 MAY_BE_SUMMARIES = "may be summaries, but were read as data"
-_SCOPE = r"(,? (\(.*\)|(all|of|for|across|over) .*))?:?"
+_SCOPE = r"(,? (\(.*\)|all|(all|of|for|across|over) .*)| ?(±|\+/-) ?s[de]m?)?:?"
 _TOTAL = re.compile(rf"(grand |sub-?)?(totals?|totale|totaal|sum|summe|gesamt|insgesamt){_SCOPE}", re.I)
 _MEAN = re.compile(rf"(grand |overall )?(mean|average|avg\.?|mittelwert|moyenne){_SCOPE}", re.I)
 _SPREAD = re.compile(r"(median|variance|(st(an)?d(ard)?|st)\.? ?(dev(iation)?|err(or)?)\.?)( \(.*\))?:?", re.I)
+_PLAIN = re.compile("|".join(kind.pattern for kind in (_TOTAL, _MEAN, _SPREAD)), re.I)
 # These are also states, names and doses, so they count only beside a plainer one.
 _BRIEF = re.compile(
     r"(s\.?[de]\.?|s\.?e\.?m\.?|[cr]v|rsd|var|n|count|min(imum)?|max(imum)?|range|iqr|95% ci)( ?\(?%\)?)?:?", re.I
 )
+_HINTS_AT_SUMMARY = re.compile(r"\b(totals?|overall|all|pooled|combined|mean|average)\b", re.I)
 _NOTES = re.compile(r"(foot)?(notes?|sources?) ?:.*", re.I)
 
 
@@ -71,14 +73,15 @@ def label_place(body: Sequence[Row], sheet: Sheet) -> int | None:
     return None if found in sheet.places.values() else found
 
 
-def mention_totals(labels: Collection[Any], sheet: Sheet) -> None:
-    """Totals amid the rows may be a category, so they stay."""
-    totals = {text for text in set(labels) if isinstance(text, str) and _is_plain_summary(text.strip())}
-    rows = [(line, [text]) for line, text in zip(sheet.lines, labels, strict=True) if text in totals] if totals else []
+def mention_totals(labels: Sequence[Any], sheet: Sheet) -> None:
+    """A total amid the rows may be a category, and so may a row at either end with a vaguer name. They stay."""
+    texts = Counter(text for text in labels if isinstance(text, str))
+    doubtful = {text for text in texts if _PLAIN.fullmatch(text.strip())}
+    doubtful |= {text for text in (*labels[:1], *labels[-1:]) if texts[text] == 1 and _HINTS_AT_SUMMARY.search(text)}
+    rows = [(line, [text]) for line, text in zip(sheet.lines.tolist(), labels, strict=True) if text in doubtful]
     if rows := [row for row in rows if not _is_kept(row, sheet)]:
-        lines = listing(line for line, _ in rows)
         sheet.notice(
-            f"{sheet.unit}(s) {lines} ({quote(label(rows[0][1][0]))}) {MAY_BE_SUMMARIES}. "
+            f"{sheet.unit}(s) {listing(line for line, _ in rows)} ({quote(label(rows[0][1][0]))}) {MAY_BE_SUMMARIES}. "
             f"To settle it, {sheet.request.setting('skip_lines: [...]')}, or keep_lines."
         )
 
@@ -101,13 +104,9 @@ def _filled(row: Row) -> list[tuple[int, str]]:
     return [(at, text) for at, text in enumerate(map(label, row[1])) if text]
 
 
-def _title(row: Row, *kinds: re.Pattern[str]) -> tuple[int, str]:
-    """The place and text of the row's first cell of one of these kinds."""
-    return next(((at, text) for at, text in _filled(row) if any(kind.fullmatch(text) for kind in kinds)), (-1, ""))
-
-
-def _is_plain_summary(text: str) -> bool:
-    return any(kind.fullmatch(text) for kind in (_TOTAL, _MEAN, _SPREAD))
+def _title(row: Row, kind: re.Pattern[str]) -> tuple[int, str]:
+    """The place and text of the row's first cell of this kind."""
+    return next(((at, text) for at, text in _filled(row) if kind.fullmatch(text)), (-1, ""))
 
 
 def _is_unique(at: int, text: str, others: Sequence[Row]) -> bool:
@@ -125,13 +124,13 @@ def _count_summaries(rows: Sequence[Row], sheet: Sheet) -> int:
     """How many of the last rows are summaries."""
     titles: list[tuple[int, str]] = []
     for end in range(len(rows), 0, -1):
-        at, text = _title(rows[end - 1], _TOTAL, _MEAN, _SPREAD)
+        at, text = _title(rows[end - 1], _PLAIN)
         at, text = (at, text) if text else _title(rows[end - 1], _BRIEF)
         if not text or _is_kept(rows[end - 1], sheet) or not _is_unique(at, text, rows[: end - 1]):
             break
         titles.append((at, text))
     # SD above Total is South Dakota, and SD below Mean is not. N, Min and Max may come before a mean.
-    while titles and not _is_plain_summary(titles[-1][1]):
+    while titles and not _PLAIN.fullmatch(titles[-1][1]):
         at, text = titles[-1]
         leads_mean = re.match("n$|count|m", text, re.I) and any(_MEAN.fullmatch(each) for _, each in titles)
         if leads_mean or (len(rows) > len(titles) and _holds_numbers(at, rows[: -len(titles)])):

@@ -123,6 +123,9 @@ def _refuse(sheet: Sheet, name: str, row: int, text: str, mark: str) -> NoReturn
         mend = f'To give it one, define a column as ifelse({column} == "{text}", NUMBER, {column}).'
     elif _NO_ANSWER.match(text):
         mend = f"Correct it or, if it stands for a missing value, {setting(f'missing: [{quote(text)}]')}."
+    elif re.search("[0-9]", text) or text.casefold() == name.casefold():
+        skipping = setting(f"skip_lines: [{sheet.lines[row]}]")
+        mend = f"Correct it, or {recoding}. If its {sheet.unit} is not data, {skipping}.{as_category}"
     elif len(numbers) <= 11 and are_whole:
         mend = f"To give words their numbers, {recoding}.{as_category}"
     else:

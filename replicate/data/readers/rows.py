@@ -2,14 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import chain, islice
+from itertools import chain, islice, pairwise
+from typing import Any
 
 import numpy as np
 
 from replicate import limits
 from replicate.data.readers import margins
-from replicate.data.readers.header import HEAD_ROWS, Header, Row, find_header, is_number, looks_like_data
-from replicate.data.readers.sheet import Request, Sheet, label, locate
+from replicate.data.readers.header import HEAD_ROWS, Header, Row, find_header, is_comment, is_number, looks_like_data
+from replicate.data.readers.sheet import Request, Sheet, count_wanted, label, locate
 from replicate.errors import listing, quote
 
 
@@ -51,23 +52,40 @@ def _renamed(header: Header, head: Sequence[Row], request: Request) -> Header:
 
 def _describe(sheet: Sheet, header: Header, head: Sequence[Row]) -> None:
     """Say what was guessed about the header, and what to try if a column is not found under it."""
-    request, lines = sheet.request, [line for line, _ in head[header.end - header.rows : header.end + 1]]
+    request, rows = sheet.request, head[header.end - header.rows : header.end + 1]
+    lines = [line for line, _ in rows[:2]]
+    two_rows = request.setting(f"header: {lines}")
+    if header.rows > 1 or (header.rows and len(rows) > 1 and _may_be_names(rows[0][1], rows[1][1])):
+        _mention_spans(sheet, rows[0][1], rows[1][1], two_rows)
     if request.reading.header is not None:
         return
     if header.rows == 0:
         sheet.notice(f"its first {sheet.unit} was taken for data. To say so, {request.setting('header: false')}.")
     elif header.rows == 2:
-        setting = request.setting(f"header: {lines[:2]}")
-        sheet.notice(f"{sheet.unit}s {lines[0]} and {lines[1]} were read as one header. To say so, {setting}.")
-    elif looks_like_data(head[header.end - 1 :]):
+        sheet.notice(f"{sheet.unit}s {lines[0]} and {lines[1]} were read as one header. To say so, {two_rows}.")
+    elif not is_comment(rows[0][1]) and looks_like_data(head[header.end - 1 :]):
         sheet.advice = (
             f"If the file has no header, {request.setting('names: [NAME, ...]')}; "
             "or `header: false`, which names the columns V1, V2 and so on."
         )
     elif unnamed := [f"V{at + 1}" for at, name in enumerate(sheet.header) if not name]:
-        sheet.advice = f"Its columns with no name answer to {listing(unnamed)}."
-        if len(lines) > 1 and not any(map(is_number, head[header.end][1])):
-            sheet.advice += f" For a header of two rows, {request.setting(f'header: {lines}')}."
+        sheet.advice = f"Its columns with no name answer to {listing(unnamed)}. For a header of two rows, {two_rows}."
+
+
+def _may_be_names(upper: Sequence[Any], lower: Sequence[Any]) -> bool:
+    """Whether the row below a header starts with a gap, or with the name above it."""
+    return label(lower[0]) in ("", label(upper[0]))
+
+
+def _mention_spans(sheet: Sheet, upper: Sequence[Any], lower: Sequence[Any], setting: str) -> None:
+    """A name that stands over several columns is read from the first of them."""
+    for at, pair in enumerate(pairwise(map(label, lower))):
+        above = [*map(label, upper[at : at + 2]), "", ""]
+        if all(pair) and not above[1] and count_wanted(above[:1], sheet.request.wanted):
+            sheet.notice(
+                f"{quote(above[0])} stands over {quote(pair[0])} and {quote(pair[1])}, and the first was read. "
+                f"If those are names, {setting}, and use `{above[0]} {pair[0]}` or `{above[0]} {pair[1]}`."
+            )
 
 
 def _has_row_names(sheet: Sheet, body: Sequence[Row], quoted: bool) -> bool:
