@@ -66,9 +66,10 @@ def _check_columns(sources: tuple[Source, ...], extracts: list[list[Extract]], n
 def _refuse_absent(name: str, extracts: list[Extract], asker: Asker) -> None:
     files = listing(dict.fromkeys(extract.place.partition(" of ")[2] for extract in extracts), 3)
     valid = [*(each for extract in extracts for each in extract.header), *asker.valid]
+    hints = [suggest(name, valid), *dict.fromkeys(extract.advice for extract in extracts[:3]), asker.remark]
     raise StudyError(
         f"{asker.where}: {quote(name)} is not a column of {files}, nor a name that can be used here. "
-        f"{suggest(name, valid)} {asker.remark}".rstrip()
+        + " ".join(filter(None, hints))
     )
 
 

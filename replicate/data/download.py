@@ -39,7 +39,7 @@ class BusyError(DataError):
 
 
 class _WebRedirects(urllib.request.HTTPRedirectHandler):
-    def redirect_request(self, *arguments: Any) -> urllib.request.Request | None:  # type: ignore[override]
+    def redirect_request(self, *arguments: Any) -> urllib.request.Request | None:
         return super().redirect_request(*arguments) if is_web(arguments[-1]) else None
 
 

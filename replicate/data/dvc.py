@@ -44,7 +44,7 @@ def verify_pin(path: Path, content: bytes, home: Home) -> str | None:
     expected = out.md5 if is_file else _pins_in(out, path, content, home).get(path.relative_to(out.target).as_posix())
     if expected in out.digests(content):
         return out.pointer.name
-    if expected in map(md5, other_line_ends(content)):
+    if expected in [md5(each) for each in other_line_ends(content)]:
         raise DataError(f"{path}: its bytes are not those that {out.pointer.name} pins. {LINE_ENDS}")
     accept = "dvc commit" if out.pointer.name == "dvc.lock" else "dvc add"
     raise DataError(

@@ -1,7 +1,7 @@
 """One part of a source, as typed columns under the study's names."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +11,7 @@ from replicate.data.inputs import Input, read_input
 from replicate.data.readers import read_sheet
 from replicate.data.readers.cells import read_column
 from replicate.data.readers.dates import as_days, holds_years
+from replicate.data.readers.margins import mention_sums
 from replicate.data.readers.missing import mention_unmatched
 from replicate.data.readers.sheet import Request, Sheet
 from replicate.data.readers.stored import from_frame
@@ -53,7 +54,7 @@ def request_for(part: Part, needs: Needs, file: str) -> Request:
         required, optional = required | (needs.wanted - needs.optional), optional | needs.optional
     dates = set(part.date or ("date",) if needs.dated else ())
     wanted = frozenset((required | optional) - {WINDOW, *["date"] * needs.dated} | dates)
-    spelt = {*needs.text, *dates, *part.reading.text}
+    spelt = {*dates, *part.reading.text, *(name for name in wanted if needs.demand(name) == "text")}
     spelt |= {name for expr in exprs for name, demand in demands(expr, "text").items() if demand == "text"}
     return Request(file, wanted, part.reading, part.where, wanted - required - dates, wanted - spelt)
 
@@ -65,7 +66,7 @@ def extract_file(part: Part, needs: Needs, folder: Path) -> Extract:
         sheet.notice(
             f"nothing pins this file. To pin it, {sheet.request.setting(f'sha256: {source.sha256}')}, or `dvc add` it."
         )
-    return _extract(sheet, part, needs, source)
+    return _extract(sheet, part, needs, replace(source, table=sheet.table))
 
 
 def extract_series(part: Part, needs: Needs, series: pd.DataFrame) -> Extract:
@@ -87,6 +88,7 @@ def _extract(sheet: Sheet, part: Part, needs: Needs, source: Input | None) -> Ex
             expr = next((each for each in options if each.required - {"date"} <= sheet.cells.keys()), options[0])
             columns[name] = _define(sheet, expr, dates, needs.demand(name))
     mention_unmatched(sheet)
+    mention_sums((column for name, column in columns.items() if name != "date"), sheet)
     header = tuple(part.columns or filter(None, sheet.header))
     place = f"{sheet.unit} {{}} of {sheet.request.file}"
     return Extract(
@@ -122,10 +124,10 @@ def _date_column(sheet: Sheet, part: Part, needs: Needs) -> str:
             f"{part.where}.date: windows, joins and series functions need dates, but {sheet.request.file} has no "
             f"column {quote(names[0])}. {suggest(names[0], filter(None, sheet.header))} {mend}"
         )
-    if getattr(needs, "counts_days", "") and not part.date and holds_years(sheet, found):
+    if needs.counts_days and not part.date and holds_years(sheet, found):
         sheet.request.fail(
-            f"column {quote(found)} holds years, but at {needs.counts_days} `date` would count days",
-            f"Write year(date) there for the year itself, and {setting('date_format: ' + repr('%Y'))}.",
+            f"column {quote(found)} holds years, but at {needs.counts_days} `date` would count days since 1970",
+            "For the year itself, write year(date) in its place.",
         )
     return found
 

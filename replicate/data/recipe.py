@@ -3,12 +3,13 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
+from typing import get_args
 
 from replicate.data.reads import Asker, Reads, after_the_fit, judging, reads_of, results_of
 from replicate.errors import StudyError, quote
 from replicate.expr import Expr, Node
 from replicate.expr.cautions import doubtful_parts
-from replicate.expr.demands import Demand
+from replicate.expr.demands import Demand, counts_days
 from replicate.expr.functions import CALENDAR, FUNCTIONS
 from replicate.study.model import Study
 from replicate.study.model.data import Collapse, Definitions, Source
@@ -19,33 +20,29 @@ from replicate.study.names import CALENDAR_NAMES
 class Needs:
     """`wanted` are the source columns, and `by` and `labels` make the groups.
 
-    Of the wanted, `text` are read as text, `either` as whatever the file holds, and the rest as numbers. Those in
-    `optional` are read only from a column of exactly that name, and are not missed if there is none.
+    The wanted are read as numbers, unless `demands` says otherwise. Those in `optional` are read only from a column
+    of exactly that name, and are not missed if there is none. `counts_days` is a key at which `date` is a number.
     """
 
     wanted: frozenset[str]
-    text: frozenset[str] = frozenset()
-    either: frozenset[str] = frozenset()
+    demands: frozenset[tuple[str, Demand]] = frozenset()
     optional: frozenset[str] = frozenset()
     by: str | None = None
     labels: tuple[tuple[str, str], ...] = ()
     groups: tuple[str, ...] | None = None
     dated: bool = False
     daily: bool = False
+    counts_days: str = ""
     askers: Mapping[str, Asker] = field(default_factory=dict, compare=False)
     grouped_at: str = field(default="", compare=False)  # the key that holds `by` and `groups`
 
     def demand(self, name: str) -> Demand:
-        return "text" if name in self.text else "either" if name in self.either else "number"
+        return next((each for each in get_args(Demand) if (name, each) in self.demands), "number")
 
     def also(self, more: Mapping[str, Demand]) -> "Needs":
         """With these columns wanted too, and read in these ways."""
-        return replace(
-            self,
-            wanted=self.wanted.union(more),
-            text=self.text.difference(more) | {name for name in more if more[name] == "text"},
-            either=self.either.difference(more) | {name for name in more if more[name] == "either"},
-        )
+        demands = frozenset({**dict(self.demands), **more}.items())
+        return replace(self, wanted=self.wanted.union(more), demands=demands)
 
 
 @dataclass(frozen=True)
@@ -138,6 +135,9 @@ def _recipe(sections: _Sections) -> Recipe:
     _explain_early_names(study, reads)
 
     needs = _needs(study.sources, reads, is_daily(dict(columns).values()) or (daily and not study.collapse))
+    counting = [expr for expr in (*dict(columns).values(), *late) if "date" in expr.names and counts_days(expr)]
+    counting += [each.expr for fit in study.fits for each in fit.variables if each.expr.text == "date"]
+    needs = replace(needs, counts_days=counting[0].where if counting else "")
     doubtful = _doubtful([*late, *judging(study)])
     return Recipe(
         study.sources,

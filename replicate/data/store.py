@@ -127,7 +127,8 @@ class Store:
         if part.analysis:
             return extract_series(part, needs, upstream[part.analysis].series)
         wanted = needs.wanted.intersection(part.columns) if part.columns else needs.wanted
-        key = (part, wanted, needs.text & wanted, needs.either & wanted, needs.optional & wanted, needs.dated)
+        demands = frozenset((name, needs.demand(name)) for name in wanted)
+        key = (part, demands, needs.optional & wanted, needs.dated, bool(needs.counts_days))
         if key not in self._extracts:
             self._extracts[key] = extract_file(part, needs, self.folder)
         return self._extracts[key]

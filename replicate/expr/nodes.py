@@ -31,6 +31,13 @@ class Node:
         return _rebuild, ([(node.op, [place[arg] for arg in node.args], node.value) for node in place],)
 
 
+class Day(float):
+    """The value of a date in quotes: a number, which also says that what it is compared with is a date."""
+
+    def __repr__(self) -> str:
+        return f"Day({float(self)})"
+
+
 _INTERNED: "WeakValueDictionary[tuple[Any, ...], Node]" = WeakValueDictionary()
 
 
@@ -60,6 +67,10 @@ def is_hidden(name: str) -> bool:
 
 def number(value: float) -> Node:
     return _intern("number", (), float(value))
+
+
+def day(value: float) -> Node:
+    return _intern("number", (), Day(value))
 
 
 def text(value: str) -> Node:
@@ -130,14 +141,3 @@ class Expr:
 
     def part(self, node: Node) -> "Expr":
         return Expr(self.text, self.where, node)
-
-    @cached_property
-    def text_names(self) -> frozenset[str]:
-        """The names that it compares with quoted text: these columns hold text."""
-        return frozenset(
-            arg.value
-            for node in walk(self.node)
-            if node.op in ("==", "!=", "%in%") and any(arg.op == "text" for arg in node.args)
-            for arg in node.args
-            if arg.op == "name"
-        )

@@ -204,7 +204,7 @@ class _Parser:
         if not days.ISO.fullmatch(text):
             return nodes.text(tidy(text))
         try:
-            return nodes.number(days.from_iso(text))
+            return nodes.day(days.from_iso(text))
         except ValueError:
             raise StudyError(f"{self.where}: {quote(text)} is not a date. Write YYYY-MM-DD.") from None
 

@@ -9,7 +9,7 @@ from replicate.errors import ReplicateError, shorten
 
 # How a file starts, whatever its name, and its reader. A reader's module is imported only when it is needed.
 FORMATS = {
-    rb"PAR1": "records.read_parquet",
+    rb"PAR1[^\t\n\r -~]": "records.read_parquet",
     rb"RD[XAB][23]\r?\n|[XB]\n[\0\x02\x03]\0\0|A\r?\n[23]\r?\n\d{6}\r?\n\d{6}\r?\n": "r_tables.read_r",
     rb"<stata_dta>|[\x66-\x73][\0-\x02]\x01": "statistical.read_stata",
     rb"\$FL[23]": "statistical.read_spss",
@@ -35,6 +35,8 @@ _NOT_READ = {
     rb"\0{12}\xc2\xea\x81\x63": "a SAS catalogue of formats",
     rb"HEADER RECORD\*{7}|\*\*COMPRESSED\*\*": "a SAS file made by PROC CPORT",
     rb"(?i)(\xef\xbb\xbf)?\s*<(!doctype html|html|table[ >]|\?xml)": "a web page or XML document",
+    rb"(?i)(%[^\n]*\n|\s)*@relation ": "an ARFF file",
+    rb"([\w.]+ <-\s*)?structure\(list\(": "R code, from dput() or dump()",
     rb"version https://git-lfs": "a Git LFS pointer, which stands in for the data until `git lfs pull`",
 }
 
@@ -46,9 +48,7 @@ def read_sheet(content: bytes, request: Request) -> Sheet:
         return getattr(importlib.import_module(f"{__name__}.{module}"), function)(content, request)
     except (ReplicateError, MemoryError, KeyboardInterrupt, SystemExit):
         raise
-    except (
-        BaseException
-    ) as error:  # each library has its own exceptions for a damaged file, and Rust's are no Exception
+    except BaseException as error:  # each library has its own for a damaged file, and Rust's are no Exception
         cause = shorten(" ".join(str(error).split()) or type(error).__name__, 120)
         request.fail(f"it is damaged, or not what its name says ({cause})", "Export or download it again.")
 

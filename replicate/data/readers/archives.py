@@ -40,13 +40,18 @@ def unpack(content: bytes, request: Request) -> tuple[bytes, str]:
             with zipfile.ZipFile(io.BytesIO(content)) as archive:
                 request.check_bytes(sum(member.file_size for member in archive.infolist()))
                 for marker, extension in _DOCUMENTS.items():
-                    if marker in map(str.lower, archive.namelist()):
+                    if marker in members_of(archive):
                         return content, extension
                 member = _member(archive.namelist(), request)
                 content, name = _drain(archive.open(member), request), PurePosixPath(member.lower())
         else:
             return content, name.suffix
     request.fail(f"it is packed more than {_LAYERS} times over", "Unpack it first.")
+
+
+def members_of(archive: zipfile.ZipFile) -> dict[str, str]:
+    """Each member's name, under its usual spelling. Some programs write capitals, or Windows' slashes."""
+    return {name.lower().replace("\\", "/"): name for name in archive.namelist()}
 
 
 def _drain(stream: IO[bytes], request: Request) -> bytes:

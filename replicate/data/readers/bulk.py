@@ -1,5 +1,6 @@
 """The quick way through a long text file: its two ends are read with care, and the regular lines between by pandas."""
 
+import csv
 import io
 import warnings
 from collections.abc import Callable
@@ -33,7 +34,7 @@ def read_regular(
     gap = range(_END_LINES + 1, len(starts) - _END_LINES)
     if not gap or any(span.start < gap.stop and span.stop > gap.start for span in request.reading.skip_lines):
         return None
-    with suppress(DataError):  # the cut may have split a quoted value
+    with suppress(DataError, csv.Error):  # the cut may have split a quoted value
         sheet = careful(content[: starts[gap.start - 1]] + content[starts[gap.stop - 1] :], gap)
         if not sheet.places:
             return sheet

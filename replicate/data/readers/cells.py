@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from replicate import days, numerals
 from replicate.columns import Coded
 from replicate.data.readers import missing, numbers
-from replicate.data.readers.dates import as_days, holds_dates
+from replicate.data.readers.dates import as_days, holds_dates, holds_years, spells_dates
 from replicate.data.readers.sheet import MISSING, Sheet, label
 from replicate.data.readers.stored import LOGICAL, Times, Unusable, logical
 from replicate.errors import quote
@@ -27,7 +28,11 @@ def read_column(sheet: Sheet, name: str, demand: str) -> np.ndarray:
     if demand == "either" and name in sheet.request.reading.text:
         demand = "text"
     if demand == "days":
-        return as_days(sheet, name) if isinstance(column, Times) else read_column(sheet, name, "number")
+        if isinstance(column, Times) or spells_dates(sheet, name):
+            return _from_times(sheet, name, demand)
+        if holds_years(sheet, name):
+            sheet.notice(f"column {quote(name)} looks like years, but is used as a date, and so as days since 1970.")
+        demand = "number"
     if isinstance(column, Times):
         return _from_times(sheet, name, demand)
     if isinstance(column, Coded):
@@ -37,7 +42,7 @@ def read_column(sheet: Sheet, name: str, demand: str) -> np.ndarray:
         return _spelt(values) if demand == "text" else values.astype(float)
     if demand == "text":
         return _as_text(sheet, name)
-    if holds_dates(sheet, name):
+    if holds_dates(sheet, name) or (demand == "number" and spells_dates(sheet, name)):
         return _from_times(sheet, name, demand)
     return numbers.from_raw(sheet, name) if demand == "number" else _as_held(sheet, name)
 
@@ -49,17 +54,17 @@ def _spelt(values: np.ndarray) -> np.ndarray:
 
 
 def _from_times(sheet: Sheet, name: str, demand: str) -> np.ndarray:
-    """A period is its file's count. Any other time is days since 1970, labelled with its date."""
+    """Days since 1970, labelled with their dates. A period that is not used as a date is its file's count."""
     column = sheet.cells[name]
-    counted = isinstance(column, Times) and column.counts is not None
+    counted = isinstance(column, Times) and column.counts is not None and demand != "days"
     if counted and column.meaning == "years":
         values = np.where(missing.listed_values(sheet, name, column.counts), np.nan, column.counts)
         return _spelt(values) if demand == "text" else values
-    values = dates = as_days(sheet, name)
+    values = dates = as_days(sheet, name, counted)
     if counted:
         values = np.where(np.isnan(dates), np.nan, column.counts)
         if demand != "text":
-            sheet.notice(f"as a number, column {quote(name)} counts {column.meaning}. As a source's `date` it is days.")
+            sheet.notice(f"as a number, column {quote(name)} counts {column.meaning}. As a date it would count days.")
     if demand == "number":
         return values
     codes, first = np.unique(values[~np.isnan(values)], return_index=True)
@@ -78,18 +83,36 @@ def _from_coded(sheet: Sheet, name: str, demand: str) -> np.ndarray:
         gone = missing.listed(sheet, name, texts)
     else:  # a numeral among the study's codes means a value, whatever the labels say
         gone = missing.listed_texts(sheet, name, ["" if numerals.is_bare(text) else text for text in texts])
-        with np.errstate(over="ignore"):
-            single = codes.astype(np.float32)
-        is_single = np.array_equal(single, codes, equal_nan=True) and (codes % 1 > 0).any()
-        codes = np.where(missing.listed_values(sheet, name, single if is_single else codes), np.nan, codes)
+        codes = np.where(missing.listed_values(sheet, name, codes), np.nan, codes)
     dropped = np.array(list(column.labels))[gone]
     labels = {code: text for code, text in column.labels.items() if code not in dropped}
     _check_encoding(sheet, name, texts if demand != "number" else [])
-    if column.is_factor and demand == "number" and not all(map(numerals.is_bare, texts)):
+    kept = Coded(np.where(np.isin(codes, dropped), np.nan, codes), labels, column.is_factor)
+    _mention_labels(sheet, name, kept, demand)
+    return kept
+
+
+def _mention_labels(sheet: Sheet, name: str, column: Coded, demand: str) -> None:
+    """Where the codes and the labels tell different stories."""
+    present = set(np.unique(np.asarray(column)).tolist())
+    labels = {code: text for code, text in column.labels.items() if code in present}
+    numerals_only = all(map(numerals.is_bare, labels.values()))
+    if column.is_factor:
+        if demand == "number" and not numerals_only:
+            code, text = next(iter(labels.items()))
+            sheet.notice(
+                f"column {quote(name)} is a factor. As a number it is its level's place: {quote(text)} is {code:g}."
+            )
+    elif demand != "text" and numerals_only and (odd := [code for code in labels if float(labels[code]) != code]):
         sheet.notice(
-            f"column {quote(name)} is a factor. As a number it is the place of its level: {quote(texts[0])} is 1."
+            f"as a number, column {quote(name)} is its codes: the label {quote(labels[odd[0]])} is {odd[0]:g}. "
+            "For the labels' values, use as.numeric(as.character(...))."
         )
-    return Coded(np.where(np.isin(codes, dropped), np.nan, codes), labels, column.is_factor)
+    if demand != "number" and (shared := [text for text, count in Counter(labels.values()).items() if count > 1]):
+        sheet.notice(
+            f"in column {quote(name)}, several codes have the label {quote(shared[0])}, and make one category. "
+            "To keep them apart, use as.numeric()."
+        )
 
 
 def _hides_numbers(column: Coded) -> bool:

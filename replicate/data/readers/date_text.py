@@ -8,11 +8,15 @@ from replicate import days
 
 ORDERS = ("ymd", "dmy", "mdy")
 _CLOCK = re.compile(
-    r"(?:(?<=\d)T(?P<h>\d\d):?(?P<m>\d\d)?:?(?P<s>\d\d)?|[T ,]+(?P<hh>\d\d?):(?P<mm>\d\d)(?::(?P<ss>\d\d))?)"
+    r"(?:(?<=\d)T(?P<h>\d\d):?(?P<m>\d\d)?:?(?P<s>\d\d)?"
+    r"|(?:[T ,]+|(?<=[a-z]\d{4}):)(?P<hh>\d\d?):(?P<mm>\d\d)(?::(?P<ss>\d\d))?)"
     r"(?P<part>[.,]\d+)?\s*(?P<half>[ap]m)?\s*(?P<zone>Z|UTC|GMT|(?P<sign>[-+])(?P<zh>\d\d):?(?P<zm>\d\d)?)?"
-    r"(?: ?(?-i:[A-Z]{2,3}T))?$",
+    r"(?: ?(?-i:[A-Z]{2,3}T)|\[[\w/+-]+\])?$",
     re.I,
 )
+# ISO 8601 allows a sign and noughts before the year, a zone after a bare date, and an end or duration after a start.
+_PADDING = re.compile(r"^\+0*(?=\d{4}-)|(?<=^\d{4}-\d\d-\d\d)(Z|[-+]\d\d:\d\d)$")
+_INTERVAL = re.compile(r"(\d{4}(?:-W?\d|W\d|\d{4})[^/]*)(?:/|--)(?:P[\w.,]+|[\dW-]{2,}(?:T.*)?)")
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\b", re.I)
 _FIELD = re.compile(r"([0-9]+)(?:st|nd|rd|th)?|([^\W\d_]+)")
 _MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
@@ -20,7 +24,7 @@ _YEAR = r"(?P<year>[12][0-9]{3})"
 _PERIODS = tuple(
     re.compile(pattern, re.I)
     for pattern in (
-        rf"{_YEAR}[-/ :]?(?P<unit>[qmhsw])(?P<n>[0-9][0-9]?)",
+        rf"{_YEAR}[-/ :]?(?P<unit>[qmhsw])(?:(?<=w)(?:eek|k) ?)?(?P<n>[0-9][0-9]?)",
         rf"{_YEAR}-?(?P<unit>w)(?P<n>[0-9][0-9])-?(?P<weekday>[1-7])",
         rf"(?P<unit>[qhw])(?P<n>[0-9][0-9]?)[-/ ]{_YEAR}",
         rf"(?P<n>[1-4])(?P<unit>q)[-/ ]?{_YEAR}",
@@ -67,12 +71,12 @@ def by_format(text: str, date_format: str) -> Moment | None:
 
 
 def guess(text: str) -> Moment | None:
-    text, time, offset = text[:100], 0.0, None
+    text, time, offset = _PADDING.sub("", text[:100]), 0.0, None
     try:
         if days.ISO.fullmatch(text):
             return of_date(datetime.date.fromisoformat(text))
-        if days.ISO.match(text) and re.search(r"/(P\w+|[0-9-]+(T.*)?)$", text):  # an ISO interval
-            start = guess(text.partition("/")[0])
+        if (interval := _INTERVAL.fullmatch(text)) and not re.fullmatch(r"\d{4}-\d\d?/\d\d?", text):
+            start = guess(interval[1])
             return start and replace(start, period="interval")
         if clock := _CLOCK.search(text):
             text, (time, offset) = text[: clock.start()], _time(clock)

@@ -16,18 +16,28 @@ from replicate.errors import quote
 
 _FIRST_DAY, _LAST_DAY = 1 - days.EPOCH, datetime.date.max.toordinal() - days.EPOCH
 _UNIX = {"unix": 1, "%s": 1, "unix_ms": 1000}
-_YEAR = re.compile(r"(1[5-9]|2[0-2])[0-9]{2}")
+_YEAR = re.compile(r"((?:1[5-9]|2[0-2])[0-9]{2})(\.0+)?")
 _TO_TRY = ("%Y%m", "%G-%V", "%G%V", "%b-%y", "%b %y", "%d%m%Y", "%m%d%Y", "%Y%m%d%H%M", "%Y%m%d%H%M%S")
 _ORIGINS = {"1899-12-30": "spreadsheets", "1960-01-01": "Stata and SAS", "1970-01-01": "R"}
 
 
 def holds_dates(sheet: Sheet, name: str) -> bool:
     """Whether a raw column starts with a spreadsheet's date, or with one written YYYY-MM-DD."""
-    codes = {code.text for code in sheet.request.reading.missing}
-    cells = (
-        cell for cell in sheet.cells[name] if (text := label(cell)).casefold() not in MISSING and text not in codes
-    )
-    return days.ISO.match(label(next(cells, ""))) is not None
+    return days.ISO.match(_first_text(sheet, name)) is not None
+
+
+def spells_dates(sheet: Sheet, name: str) -> bool:
+    """Whether a column starts with a date in any spelling but a bare number's."""
+    text, date_format = _first_text(sheet, name), sheet.request.reading.date_format
+    if not text or numerals.is_numeral(text):
+        return False
+    return bool(date_text.guess(text) or (date_format and date_text.by_format(text, date_format)))
+
+
+def _first_text(sheet: Sheet, name: str) -> str:
+    column, codes = sheet.cells[name], {code.text for code in sheet.request.reading.missing}
+    texts = column.labels.values() if isinstance(column, Coded) and column.is_factor else map(label, column)
+    return next((text for text in texts if text.casefold() not in MISSING and text not in codes), "")
 
 
 def holds_years(sheet: Sheet, name: str) -> bool:
@@ -42,8 +52,10 @@ def holds_years(sheet: Sheet, name: str) -> bool:
     return all(_YEAR.fullmatch(text) or text.casefold() in MISSING for text in filled) and any(map(_YEAR.match, texts))
 
 
-def as_days(sheet: Sheet, name: str) -> np.ndarray:
+def as_days(sheet: Sheet, name: str, for_labels: bool = False) -> np.ndarray:
     column = sheet.cells[name]
+    if isinstance(column, Times) and column.meaning and not for_labels:
+        sheet.notice(f"a date in column {quote(name)} is the first day of its period, and differences are in days.")
     if isinstance(column, Unusable):
         sheet.request.fail(f"column {quote(name)} holds {column.holds}", "Give each cell one date.")
     if isinstance(column, Coded) and column.is_factor:
@@ -100,6 +112,8 @@ def _from_raw(sheet: Sheet, name: str) -> Times:
     date_format = "%Y" if holds_years(sheet, name) else reading.date_format
     rows, cells = sheet.distinct(name)
     texts = [numerals.normalise(label(cell)) for cell in cells]
+    if date_format == "%Y":
+        texts = [_YEAR.sub(r"\1", text) for text in texts]
     found: dict[int, Moment] = {}
     for at in np.flatnonzero(~missing.listed(sheet, name, texts)).tolist():
         if texts[at].casefold() not in MISSING:
@@ -112,8 +126,14 @@ def _from_raw(sheet: Sheet, name: str) -> Times:
     values, offsets = np.full((2, len(cells)), np.nan)
     for at, moment in found.items():
         values[at], offsets[at] = moment.days[order] + moment.time, np.nan if moment.offset is None else moment.offset
-    periods = {moment.period for moment in found.values()} if date_format == reading.date_format else {"year"}
+    periods = {moment.period if date_format == reading.date_format else "year" for moment in found.values()}
     _check_periods(sheet, name, periods, [texts[at] for at in found])
+    first = next(iter(found), None)
+    if first is not None and not date_format and reading.origin is None and not re.search("[0-9]{4}", texts[first]):
+        sheet.notice(
+            f"column {quote(name)} gives no century, so its years were put between 1969 and 2068: "
+            f"{quote(texts[first])} is {days.to_iso(values[first])}. To say so, give its `date_format`."
+        )
     return Times(values[rows], offsets[rows], zone_assumed=date_format in _UNIX)
 
 
@@ -167,6 +187,7 @@ def _refuse(sheet: Sheet, name: str, row: int, text: str, texts: list[str]) -> N
             for origin, whose in _ORIGINS.items()
         )
         mend = f"If it counts days, {setting('origin: DATE')} with the date of day 0: {options}."
+        mend += " If it is a year, or counts anything else, use it as a number, under another name than `date`."
     else:
         fitting = ((option, _plausible(sample, option, sheet)) for option in (*_TO_TRY, "unix", "unix_ms"))
         advice = (f"If it is {day}, {setting(f'date_format: {quote(option)}')}." for option, day in fitting if day)

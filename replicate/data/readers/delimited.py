@@ -11,6 +11,7 @@ from itertools import accumulate, islice, pairwise
 from replicate import limits, numerals
 from replicate.data.readers import bulk
 from replicate.data.readers.header import HEAD_ROWS, Row, Spaced, guess_header, is_comment
+from replicate.data.readers.quoting import Splitter, by_any_quoting, loosely, strictly
 from replicate.data.readers.rows import from_rows
 from replicate.data.readers.sheet import MISSING, Request, Sheet, count_wanted
 from replicate.errors import DataError
@@ -37,16 +38,16 @@ def read_delimited(content: bytes, request: Request) -> Sheet:
     delimiter = request.reading.delimiter or max(present, key=lambda each: _score(head, encoding, each, request))
     quoted = text.count('\n"') >= text.strip().count("\n")
 
-    def careful(part: bytes, gap: range = range(0)) -> Sheet:
+    def careful(part: bytes, gap: range = range(0), split: Splitter = strictly) -> Sheet:
         """`gap` has the numbers of the lines that were cut from the part."""
-        rows = _rows(part, encoding, delimiter, request)
+        rows = _rows(part, encoding, delimiter, request, split)
         rows = ((line + len(gap) * (line >= gap.start), cells) for line, cells in rows) if gap else rows
         return from_rows(rows, request, "line", delimiter, quoted)
 
     sheet = None
     if len(content) > bulk.WORTHWHILE and encoding.startswith("utf-8") and delimiter != " ":
         sheet = bulk.read_regular(content, delimiter, request, careful)
-    sheet = sheet or careful(content)
+    sheet = sheet or by_any_quoting(lambda split: careful(content, split=split), content, request)
     if guessed:
         sheet.notice(f"not UTF-8; read as {guessed}, in which its column names are those of the study.")
     return sheet
@@ -56,7 +57,8 @@ def _is_binary(text: str, encoding: str) -> bool:
     """A few stray control characters are allowed. Zeros can pass for UTF-16, but then there are no lines."""
     stray = len(_CONTROL.findall(text.rstrip("\0") or text))
     has_lines = "\n" in text or "\r" in text
-    return stray > len(text) / 100 + 10 * has_lines or (encoding.startswith("utf-16-") and not has_lines)
+    is_legible = has_lines and text.count("\ufffd") < len(text) / 4
+    return stray > len(text) / 100 + 10 * is_legible or (encoding.startswith("utf-16-") and not has_lines)
 
 
 def _code_page(head: bytes, request: Request) -> str | None:
@@ -73,8 +75,10 @@ def _code_page(head: bytes, request: Request) -> str | None:
 def _score(start: bytes, encoding: str, delimiter: str, request: Request) -> tuple[float, ...]:
     """The wanted names that a delimiter shows; failing any, how even the lines are and how many numbers show."""
     head: list[Row] = []
-    with suppress(DataError):  # a wrong delimiter can trip over quotes; the right one reports real damage later
-        head.extend(islice((row for row in _rows(start, encoding, delimiter, request, False) if row[1]), HEAD_ROWS))
+    with suppress(
+        DataError, csv.Error
+    ):  # a wrong delimiter can trip over quotes; the right one reports real damage later
+        head.extend(islice((row for row in _rows(start, encoding, delimiter, request, loosely) if row[1]), HEAD_ROWS))
     if not head:
         return (0,)
     names = guess_header(head, request.wanted).names
@@ -103,18 +107,12 @@ def _lines(content: bytes, encoding: str, request: Request) -> Iterator[str]:
         )
 
 
-def _rows(content: bytes, encoding: str, delimiter: str, request: Request, strict: bool = True) -> Iterator[Row]:
+def _rows(content: bytes, encoding: str, delimiter: str, request: Request, split: Splitter) -> Iterator[Row]:
     lines = _lines(content, encoding, request)
     if delimiter == " ":
         lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
-    line = 1
-    try:
-        for cells in reader:
-            yield line, Spaced(cells) if delimiter in " \t" and is_comment(cells) else cells
-            line = reader.line_num + 1
-    except csv.Error as error:
-        request.fail(f"line {line} cannot be read ({error})", "Close its quotes, and double any quote inside a value.")
+    for line, cells in split(lines, delimiter):
+        yield line, Spaced(cells) if delimiter in " \t" and is_comment(cells) else cells
 
 
 def _fixed_rows(content: bytes, encoding: str, request: Request) -> Iterator[Row]:

@@ -72,11 +72,11 @@ def guess_header(head: Sequence[Row], wanted: Collection[str]) -> Header:
     header = Header(_names(head, best, wanted), best + 1)
     for at in sorted({each - up for each in likely[:_TITLE_ROWS] for up in (0, 1)} - {-1, len(head) - 1}):
         upper, lower = _names(head, at, wanted), _names(head, at + 1, wanted)
-        if "" not in upper and len(upper) >= len(lower):  # the upper of two rows has gaps, where its names span
+        if "" not in upper and len(set(upper)) >= len(lower):  # the upper of two rows has gaps or repeats
             continue
         names = _stacked([upper, lower], wanted)
-        is_merged_down = at == best and header.rows == 1 and 0 < most == found.get(at + 1)
-        if count_wanted(names, wanted) > most or is_merged_down:
+        is_merged_down = most == found.get(at + 1) or (any(upper[:1]) and upper[:1] == lower[:1])
+        if count_wanted(names, wanted) > most or (is_merged_down and most and at == best and header.rows == 1):
             header, most = Header(names, at + 2, 2), count_wanted(names, wanted)
     return header
 
@@ -92,7 +92,8 @@ def _fullest(head: Sequence[Row]) -> int:
 def looks_like_data(head: Sequence[Row]) -> bool:
     """Whether the first row has numbers where the second has them."""
     first, *rest = [cells for _, cells in head if not is_comment(cells)] or [[]]
-    pairs = [(is_number(a), is_number(b)) for a, b in zip(first, rest[0] if rest else first, strict=False)]
+    cells = zip(first, rest[0] if rest else first, strict=False)
+    pairs = [(is_number(above) or above in ("NA", "NaN", "."), is_number(below)) for above, below in cells]
     return 2 * sum(a and b for a, b in pairs) > sum(b for _, b in pairs)
 
 

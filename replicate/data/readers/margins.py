@@ -2,8 +2,10 @@
 
 import re
 from collections import Counter, deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
+
+import numpy as np
 
 from replicate.data.readers.header import HEAD_ROWS, Row, is_number
 from replicate.data.readers.sheet import MISSING, Sheet, label
@@ -25,14 +27,14 @@ _NOTES = re.compile(r"(foot)?(notes?|sources?) ?:.*", re.I)
 
 def without_top(body: list[Row], sheet: Sheet) -> list[Row]:
     """The first rows, less a row of units or of totals."""
-    if len(body) > 1 and not _is_kept(body[0], sheet) and _is_units(body[0][1], body[1][1], sheet):
+    if len(body) > 1 and not _is_kept(body[0], sheet) and _is_units(body[0][1], body[1:], sheet):
         line = body.pop(0)[0]
         sheet.notice(
             f"{sheet.unit} {line} holds no numbers. It was taken for a row of units or further names, and left out. "
             f"If it is data, {sheet.request.setting(f'keep_lines: [{line}]')}."
         )
     if len(body) > 1 and not _is_kept(body[0], sheet):
-        at, text = _title(body[0], _TOTAL)
+        at, text = _title(body[0], _TOTAL, sheet)
         is_category = at in sheet.places.values() and not _holds_numbers(at, body[1:])
         if text and not is_category and _is_unique(at, text, body[1:]):
             _left_out([body.pop(0)], "a summary row", sheet)
@@ -42,14 +44,20 @@ def without_top(body: list[Row], sheet: Sheet) -> list[Row]:
 def without_foot(rows: Iterator[Row], sheet: Sheet) -> Iterator[Row]:
     """Hold the last rows back, and leave out those that are totals or notes. Comments go wherever they stand."""
     held: deque[Row] = deque()
-    comments = []
+    comments, marked, unmarked = [], [], 0
     for row in rows:
-        if (first := row[1][0]).__class__ is str and first[:2] in ("#", "# ") and _is_comment(row, sheet):
+        if (first := row[1][0]).__class__ is not str or first[:1] != "#":
+            unmarked += 1
+        elif first[:2] in ("#", "# ") and _is_comment(row, sheet):
             comments.append(row)
             continue
+        elif sheet.delimiter and first != "#N/A":
+            marked.append(row)
         held.append(row)
         if len(held) > HEAD_ROWS:
             yield held.popleft()
+    if len(marked) < unmarked:
+        _mention(marked, "may be commented out, but were read as data", sheet)
     tail = list(held)
     end = _notes_start(tail, sheet)
     notes, summaries = tail[end:], []
@@ -70,7 +78,8 @@ def label_place(body: Sequence[Row], sheet: Sheet) -> int | None:
     """The first column that holds words, where a row would be called a total, unless the study reads it."""
     cells = body[0][1][: len(sheet.header)] if body else ()
     found = next((at for at, cell in enumerate(cells) if label(cell) and not is_number(cell)), None)
-    return None if found in sheet.places.values() else found
+    is_beside = found and not any(sheet.header[found:])
+    return None if is_beside or found in sheet.places.values() else found
 
 
 def mention_totals(labels: Sequence[Any], sheet: Sheet) -> None:
@@ -78,10 +87,40 @@ def mention_totals(labels: Sequence[Any], sheet: Sheet) -> None:
     texts = Counter(text for text in labels if isinstance(text, str))
     doubtful = {text for text in texts if _PLAIN.fullmatch(text.strip())}
     doubtful |= {text for text in (*labels[:1], *labels[-1:]) if texts[text] == 1 and _HINTS_AT_SUMMARY.search(text)}
-    rows = [(line, [text]) for line, text in zip(sheet.lines.tolist(), labels, strict=True) if text in doubtful]
+    if len(labels) > 2 and all(texts[text] == 1 and _BRIEF.fullmatch(text) for text in labels[-2:]):
+        doubtful |= set(labels[-2:])
+    rows = zip(sheet.lines.tolist(), labels, strict=True) if doubtful else ()
+    _mention([(line, [text]) for line, text in rows if text in doubtful], MAY_BE_SUMMARIES, sheet)
+
+
+def mention_sums(columns: Iterable[np.ndarray], sheet: Sheet) -> None:
+    """Whatever it is called, a row at either end may be the sum, or the mean, of the others in every column used."""
+    numbers = [each for each in columns if type(each) is np.ndarray and each.dtype == float]
+    if sheet.typed or not numbers or any(MAY_BE_SUMMARIES in notice for notice in sheet.notices):
+        return
+    for row, others in ((0, slice(1, None)), *((-last, slice(-last)) for last in (1, 2, 3))):
+        filled = [each for each in numbers if len(each[others]) > 2 and np.isfinite(each[row])]
+        is_sum = filled and all(_is_sum(each[row], each[others]) for each in filled)
+        if is_sum or (len(filled) > 1 and all(_is_mean(each[row], each[others]) for each in filled)):
+            _mention([(sheet.lines[row], [f"the others' {'sum' if is_sum else 'mean'}"])], MAY_BE_SUMMARIES, sheet)
+            return
+
+
+@np.errstate(all="ignore")
+def _is_sum(value: float, others: np.ndarray) -> bool:
+    return bool(abs(value - np.nansum(others)) < 1e-6 * abs(value) and value > np.nanmax(others))
+
+
+@np.errstate(all="ignore")
+def _is_mean(value: float, others: np.ndarray) -> bool:
+    known = others[np.isfinite(others)]
+    return len(known) > 2 and bool(abs(value - known.mean()) < 1e-3 * known.std())
+
+
+def _mention(rows: Sequence[Row], doubt: str, sheet: Sheet) -> None:
     if rows := [row for row in rows if not _is_kept(row, sheet)]:
         sheet.notice(
-            f"{sheet.unit}(s) {listing(line for line, _ in rows)} ({quote(label(rows[0][1][0]))}) {MAY_BE_SUMMARIES}. "
+            f"{sheet.unit}(s) {listing(line for line, _ in rows)} ({quote(label(rows[0][1][0]))}) {doubt}. "
             f"To settle it, {sheet.request.setting('skip_lines: [...]')}, or keep_lines."
         )
 
@@ -92,7 +131,7 @@ def _left_out(rows: Sequence[Row], kind: str, sheet: Sheet) -> None:
         subject = f"{sheet.unit} {lines} ({quote(text)}) was"
         if len(rows) > 1:
             subject = f"each of {sheet.unit}s {lines} ({quote(text)} and so on) was"
-        setting = sheet.request.setting(f"keep_lines: [{rows[0][0]}]")
+        setting = sheet.request.setting(f"keep_lines: {[line for line, _ in rows[:6]]}")
         sheet.notice(f"{subject} taken for {kind}, and left out. If it is data, {setting}.")
 
 
@@ -104,9 +143,12 @@ def _filled(row: Row) -> list[tuple[int, str]]:
     return [(at, text) for at, text in enumerate(map(label, row[1])) if text]
 
 
-def _title(row: Row, kind: re.Pattern[str]) -> tuple[int, str]:
-    """The place and text of the row's first cell of this kind."""
-    return next(((at, text) for at, text in _filled(row) if kind.fullmatch(text)), (-1, ""))
+def _title(row: Row, kind: re.Pattern[str], sheet: Sheet) -> tuple[int, str]:
+    """The place and text of the row's first cell of this kind, unless that labels a figure beside the table."""
+    filled = _filled(row)
+    at, text = next(((at, text) for at, text in filled if kind.fullmatch(text)), (-1, ""))
+    is_beside = text and not any(sheet.header[at:]) and filled[-1][0] > at > max(sheet.places.values())
+    return (-1, "") if is_beside else (at, text)
 
 
 def _is_unique(at: int, text: str, others: Sequence[Row]) -> bool:
@@ -124,8 +166,8 @@ def _count_summaries(rows: Sequence[Row], sheet: Sheet) -> int:
     """How many of the last rows are summaries."""
     titles: list[tuple[int, str]] = []
     for end in range(len(rows), 0, -1):
-        at, text = _title(rows[end - 1], _PLAIN)
-        at, text = (at, text) if text else _title(rows[end - 1], _BRIEF)
+        at, text = _title(rows[end - 1], _PLAIN, sheet)
+        at, text = (at, text) if text else _title(rows[end - 1], _BRIEF, sheet)
         if not text or _is_kept(rows[end - 1], sheet) or not _is_unique(at, text, rows[: end - 1]):
             break
         titles.append((at, text))
@@ -170,10 +212,15 @@ def _is_note(row: Row, sheet: Sheet) -> bool:
     return (at == first and is_words) or len(re.findall(r"[^\W\d_]{2,}", text)) > 2
 
 
-def _is_units(cells: Sequence[Any], below: Sequence[Any], sheet: Sheet) -> bool:
+def _is_units(cells: Sequence[Any], rest: Sequence[Row], sheet: Sheet) -> bool:
+    """Not if it has a reading such as <5, a spreadsheet's error, or a word that the column has again."""
+    below = rest[0][1]
     numeric = [at for at in sheet.places.values() if at < min(len(cells), len(below)) and is_number(below[at])]
     words = [label(cells[at]) for at in numeric]
     codes = {code.text for code in sheet.request.reading.missing}
     has_words = any(word.casefold() not in MISSING and word not in codes for word in words)
-    has_readings = any(re.match(r"[<>]|-?\d+[.,]\d", word) for word in words)
-    return has_words and not has_readings and not any(map(is_number, cells))
+    has_readings = any(re.match(r"[<>]|-?\d+[.,]\d|#.+[!?]", word) for word in words)
+    recurs = any(
+        not _is_unique(at, label(cells[at]), rest) for at in numeric if label(cells[at]).casefold() not in MISSING
+    )
+    return has_words and not has_readings and not recurs and not any(map(is_number, cells))

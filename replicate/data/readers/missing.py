@@ -10,6 +10,7 @@ from replicate.errors import listing, quote
 from replicate.study.model.reading import Code
 
 _LAST_DIGITS = 2e-15  # formats that are not binary IEEE, such as SPSS's portable one, round a double
+_EIGHT_DIGITS = 1e-8  # to which Stata exports a 32-bit number
 
 
 def listed_texts(sheet: Sheet, name: str, texts: Sequence[str]) -> np.ndarray:
@@ -27,9 +28,16 @@ def listed_values(sheet: Sheet, name: str, values: np.ndarray) -> np.ndarray:
         text = numerals.normalise(code.text)
         spelt = text if numerals.is_bare(text) else numerals.plain(text, sheet.request.reading.decimal or ",")
         if spelt and (sheet.request.reading.decimal or not numerals.is_ambiguous(text) or "." in text):
-            with np.errstate(over="ignore", invalid="ignore"):
-                value = values.dtype.type(float(spelt))
-                found |= _tried(sheet, code, np.isclose(np.asarray(values), value, rtol=_LAST_DIGITS, atol=0))
+            found |= _tried(sheet, code, _equals(np.asarray(values), float(spelt)))
+    return found
+
+
+def _equals(values: np.ndarray, code: float) -> np.ndarray:
+    """A column may once have had 32 bits, and been exported or widened since. A whole code is taken at its word."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        found = np.isclose(values, values.dtype.type(code), rtol=_LAST_DIGITS, atol=0)
+        if (single := float(np.float32(code))) != code and (code % 1 or abs(code) > 2**53):
+            found |= np.isclose(values, single, rtol=_EIGHT_DIGITS, atol=0)
     return found
 
 

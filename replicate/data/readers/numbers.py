@@ -19,7 +19,9 @@ _PROVES_POINT = re.compile(r"\.(?![0-9]{3}$)|^[-+]?(?:0|[0-9]{4,})?\.", re.MULTI
 _CURRENCY = "$€£¥ "
 _FLAGGED = re.compile(r"([-+]?[0-9][0-9.,]*%?|:) ?([^\W\d]{1,3}|[*†‡§#¹²³]+|\[\w{1,8}( \d+)?\]|\([^\W\d]{1,3}\))")
 _CENSORED = re.compile(r"[<>≤≥]=? ?[-+]?[0-9.][0-9.,]*|<? ?(lo[dq]|bdl|lloq)", re.I)
-_NO_ANSWER = re.compile(r"\W*$|\.[a-z]$|#|\[|.*(know|refus|missing|applicable|available|answer|n/?a$|n\.?d\.?$)", re.I)
+_NO_ANSWER = re.compile(
+    r"\W*$|\.[a-z]$|#|\[|dk$|unknown$|refused?$|missing|do(n.?t| not) know|not (applicable|available)|no answer", re.I
+)
 
 
 def looks_numeric(text: str) -> bool:
@@ -72,16 +74,24 @@ def _each(sheet: Sheet, name: str, rows: np.ndarray, cells: list[Any]) -> np.nda
         cell, folded = cells[at], texts[at].casefold()
         if isinstance(cell, int | float | decimal.Decimal):
             values[at] = cell
-        elif isinstance(cell, datetime.timedelta):
-            values[at] = cell / datetime.timedelta(days=1)
+        elif isinstance(cell, datetime.timedelta | datetime.time):
+            values[at] = _in_days(cell)
         elif folded in WORDS:
             values[at] = WORDS[folded]
         elif folded not in MISSING:
             spelled[at] = texts[at]
         elif folded == "none":
             sheet.notice(f"in column {quote(name)}, {quote(cell)} was read as missing. If it means 0, use recode().")
+    if any(isinstance(cell, datetime.timedelta | datetime.time) for cell in cells):
+        sheet.notice(f"the times in column {quote(name)} were read as days, so that 6:00 is 0.25.")
     _read_spelled(sheet, name, spelled, rows, values)
     return values
+
+
+def _in_days(time: datetime.timedelta | datetime.time) -> float:
+    if isinstance(time, datetime.time):
+        time = datetime.datetime.combine(datetime.date.min, time, None) - datetime.datetime.min
+    return time / datetime.timedelta(days=1)
 
 
 def _read_spelled(sheet: Sheet, name: str, spelled: dict[int, str], rows: np.ndarray, values: np.ndarray) -> None:
@@ -95,6 +105,8 @@ def _read_spelled(sheet: Sheet, name: str, spelled: dict[int, str], rows: np.nda
             _refuse(sheet, name, int(np.argmax(rows == at)), spelled[at], mark)
         scale = -2 if at in per_cent and request.reading.percent != "number" else 0
         values[at] = decimal.Decimal(number).scaleb(scale) if scale else float(number)
+        if scale and request.reading.missing and missing.listed_values(sheet, name, np.array([float(number)]))[0]:
+            values[at] = np.nan
     if per_cent and not request.reading.percent:
         choice = request.setting("percent: number")
         others = np.nan_to_num(np.where(missing.listed_values(sheet, name, values), 0, values))
@@ -113,6 +125,8 @@ def _refuse(sheet: Sheet, name: str, row: int, text: str, mark: str) -> NoReturn
     recoding = f'define a column as recode({column}, "{text[:70]}" = NUMBER, ...)'
     are_whole = all(each.lstrip("-+").isdecimal() for each in numbers)
     as_category = f" If the column holds categories, {setting(f'text: [{quote(name)}]')}." * bool(numbers and are_whole)
+    skipping = f" If its {sheet.unit} is not data, {setting(f'skip_lines: [{sheet.lines[row]}]')}."
+    skipping *= int(np.count_nonzero(sheet.cells[name] == sheet.cells[name][row]) == 1 or text == name)
     problem = "is not a number"
     if numerals.proven_mark(text):
         problem, mend = f"is not a number with the decimal mark {quote(mark)} that the column uses", "Correct it."
@@ -124,13 +138,12 @@ def _refuse(sheet: Sheet, name: str, row: int, text: str, mark: str) -> NoReturn
     elif _NO_ANSWER.match(text):
         mend = f"Correct it or, if it stands for a missing value, {setting(f'missing: [{quote(text)}]')}."
     elif re.search("[0-9]", text) or text.casefold() == name.casefold():
-        skipping = setting(f"skip_lines: [{sheet.lines[row]}]")
-        mend = f"Correct it, or {recoding}. If its {sheet.unit} is not data, {skipping}.{as_category}"
+        mend = f"Correct it, or {recoding}.{skipping}{as_category}"
     elif len(numbers) <= 11 and are_whole:
-        mend = f"To give words their numbers, {recoding}.{as_category}"
+        mend = f"To give words their numbers, {recoding}.{skipping}{as_category}"
     else:
         absent = setting(f"missing: [{quote(text)}]")
-        mend = f"Correct it, or {recoding}. Only if it stands for no value at all, {absent}.{as_category}"
+        mend = f"Correct it, or {recoding}. Only if it stands for no value at all, {absent}.{skipping}{as_category}"
     sheet.fail_at(row, name, problem, mend)
 
 

@@ -125,11 +125,11 @@ def _typed(vector: RValue) -> Any:
         return logical(values)
     if "integer64" in classes:
         whole = values.view(np.int64)
-        return np.where(whole == np.iinfo(np.int64).min, None, whole.astype(object))
+        return np.where(whole == np.iinfo(np.int64).min, "", whole.astype(object))
     values = _without_declared_missing(vector)
     if vector.kind != STRINGS and isinstance(times := _times(vector, values), Times):
         return times
-    labels = vector.attributes.get("labels")
+    labels = vector.attributes.get("labels") or vector.attributes.get("value.labels")
     if labels and labels.get("names") and isinstance(labels.data, np.ndarray):
         return labelled(values, dict(zip(labels.data.tolist(), labels.get("names"), strict=True)))
     return values
@@ -139,7 +139,7 @@ def _without_declared_missing(vector: RValue) -> np.ndarray:
     """haven keeps SPSS's declarations as attributes. R's own NA is a NaN that would signal in arithmetic."""
     missing = np.isin(vector.data, vector.get("na_values"))
     if vector.kind == STRINGS:
-        return np.where(missing, None, vector.data)
+        return np.where(missing, "", vector.data)
     low, high = vector.get("na_range") or (np.inf, -np.inf)
     return np.where(
         missing | np.isnan(vector.data) | ((vector.data >= low) & (vector.data <= high)), np.nan, vector.data

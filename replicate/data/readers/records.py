@@ -2,10 +2,12 @@
 
 import io
 import json
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
+from replicate.data.readers.rows import from_rows
 from replicate.data.readers.sheet import Request, Sheet, count_wanted, label, locate
 from replicate.data.readers.stored import from_frame
 from replicate.text import marked_encoding
@@ -30,7 +32,7 @@ def read_parquet(content: bytes, request: Request) -> Sheet:
 
 
 def read_json(content: bytes, request: Request) -> Sheet:
-    """A list of records, one record a line, a mapping of columns, pandas' `split`, or any of these under one key."""
+    """Records (in a list, under one key, or one a line), a list of rows, a mapping of columns, or pandas' `split`."""
     text = content.decode(request.reading.encoding or marked_encoding(content), "surrogateescape")
     try:
         found = json.loads(text)
@@ -38,16 +40,23 @@ def read_json(content: bytes, request: Request) -> Sheet:
         if error.msg != "Extra data":
             raise
         found = [json.loads(line) for line in text.split("\n") if line.strip()]
-    sheet = from_frame(_frame(found, request), request)
+    found = _table(found, request)
+    if isinstance(found, list) and found and all(isinstance(row, list) for row in found):
+        return from_rows(enumerate(found, start=1), request, "row")
+    if isinstance(found, dict):  # only the wanted need be columns, and of one length
+        names = list(found)
+        found = {names[at]: found[names[at]] for at in locate(list(map(label, names)), request).values()}
+        sheet = replace(from_frame(pd.DataFrame(found, dtype=object), request), header=list(map(label, names)))
+    else:  # as objects, because pandas' own text type refuses bytes that are not yet decoded
+        sheet = from_frame(pd.DataFrame(found, dtype=object), request)
     sheet.typed = False  # JSON has no dates, and often has its numbers in quotes
     return sheet
 
 
-def _frame(found: Any, request: Request) -> pd.DataFrame:
-    """As objects, because pandas' own text type refuses bytes that are not yet decoded."""
+def _table(found: Any, request: Request) -> Any:
     if isinstance(found, dict) and {"columns", "data"} <= found.keys():
         return pd.DataFrame(found["data"], columns=found["columns"], dtype=object)
     if isinstance(found, dict) and not count_wanted(list(found), request.wanted):
         lists = [value for value in found.values() if isinstance(value, list) and value and isinstance(value[0], dict)]
-        found = lists[0] if len(lists) == 1 else found
-    return pd.DataFrame(found, dtype=object)
+        return lists[0] if len(lists) == 1 else found
+    return found

@@ -1,8 +1,9 @@
 """A table from the rows of a text file or spreadsheet, where other things may stand around it."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import chain, islice, pairwise
+from itertools import chain, islice, pairwise, takewhile
 from typing import Any
 
 import numpy as np
@@ -26,6 +27,8 @@ def from_rows(
         request.fail("the file is empty", "Export it again.")
     header = _renamed(find_header(head, request), head, request)
     body = head[header.end :]
+    if delimiter == " " and not request.reading.names:
+        header = replace(header, names=_without_marks(header.names, body))
     sheet = Sheet(request, header.names, {}, np.empty(0, int), unit, delimiter=delimiter)
     if delimiter and header.rows == 1 and _has_row_names(sheet, body, quoted):
         sheet.header = ["", *header.names]
@@ -45,9 +48,18 @@ def from_rows(
 def _renamed(header: Header, head: Sequence[Row], request: Request) -> Header:
     names = list(request.reading.names)
     widths = {len(header.names), *(len(cells) for _, cells in head[header.end :][:2])}
+    if names and len(names) not in widths:  # the table may not start in the first column
+        names = [""] * min(len(list(takewhile(lambda cell: cell == "", cells))) for _, cells in head) + names
     if names and len(names) not in widths:
-        request.fail(f"it has {len(header.names)} columns, but {request.key}.names has {len(names)}", "Name each one.")
+        given = len(request.reading.names)
+        request.fail(f"it has {len(header.names)} columns, but {request.key}.names has {given}", "Name each one.")
     return replace(header, names=names or header.names)
+
+
+def _without_marks(names: list[str], body: Sequence[Row]) -> list[str]:
+    """Between spaces, a comment's mark or a unit in brackets is no column, if the lines are that much shorter."""
+    kept = [name for name in names if not re.fullmatch(r"\W+|\(.*\)|\[.*\]", name)]
+    return kept if {len(cells) for _, cells in body if not is_comment(cells)} == {len(kept)} else names
 
 
 def _describe(sheet: Sheet, header: Header, head: Sequence[Row]) -> None:
@@ -93,7 +105,8 @@ def _has_row_names(sheet: Sheet, body: Sequence[Row], quoted: bool) -> bool:
     if not body or any(len(cells) != len(sheet.header) + 1 for _, cells in body) or "" in sheet.header:
         return False
     firsts = [label(cells[0]) for _, cells in body]
-    are_names = quoted or not any(map(is_number, firsts)) or (sheet.delimiter != "," and "".join(firsts).isdecimal())
+    are_whole = sheet.delimiter != "," or any(re.fullmatch(r"-?\d+\.\d+", cell) for _, row in body for cell in row[1:])
+    are_names = quoted or not any(map(is_number, firsts)) or (are_whole and "".join(firsts).isdecimal())
     return are_names and len(set(firsts)) == len(firsts) and any(label(cells[-1]) for _, cells in body)
 
 
@@ -118,8 +131,13 @@ def _collect(sheet: Sheet, rows: Iterator[Row]) -> None:
         if len(lines) > limits.TABLE_ROWS:
             sheet.request.check_rows(len(lines))
     if short:
+        shifted = (
+            " If a gap lies elsewhere, or a name holds a space, values are under the wrong names: "
+            f"{sheet.request.setting('widths: [...]')}, or give `header` and `names`."
+        )
         sheet.notice(
             f"lines with fewer fields than the header ({listing(short)}) were taken to lack their last values."
+            + shifted * (sheet.delimiter == " ")
         )
     sheet.cells = {name: np.array(columns[at], object) for name, at in sheet.places.items()}
     sheet.lines = np.array(lines, int)

@@ -118,8 +118,10 @@ def locate(header: Sequence[str], request: Request) -> dict[str, int]:
         if not places and name not in request.exact:
             places = [at for at, each in enumerate(header) if (each or f"V{at + 1}").casefold() == name.casefold()]
         if len(places) > 1 and name:
+            stacked = request.setting("header: [UPPER, LOWER]")
             request.fail(
-                f"columns {listing(at + 1 for at in places)} are all named {quote(name)}", "Rename all but one."
+                f"columns {listing(at + 1 for at in places)} are all named {quote(name)}",
+                f"Rename all but one or, if a second row of names tells them apart, {stacked}.",
             )
         if places and (header[places[0]] == name or header[places[0]] not in request.wanted - {""}):
             found[name] = places[0]
@@ -145,8 +147,9 @@ def read_chosen(
     chosen, mend = getattr(request.reading, key), request.setting(f"{key}: NAME")
     if chosen is None:
         scores = [score(name) for name in names] if len(names) > 1 else [0]
-        chosen, *rivals = [name for name, found in zip(names, scores, strict=True) if found == max(scores)]
-        if rivals and max(scores):
+        most = max(scores)
+        chosen, *rivals = [name for name, found in zip(names, scores, strict=True) if found == most]
+        if rivals and most:
             request.fail(f"the {key}s {listing([chosen, *rivals])} all have the study's columns", f"To choose, {mend}.")
     elif chosen not in names:
         request.fail(f"there is no {key} {quote(chosen)}", suggest(chosen, names))

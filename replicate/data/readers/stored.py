@@ -126,7 +126,11 @@ def _from_pandas(column: pd.Series) -> Any:
     if isinstance(kind, pd.PeriodDtype):
         starts = _from_pandas(column.dt.start_time)
         years = np.where(column.isna(), np.nan, column.dt.year)
-        return replace(starts, counts=years, meaning="years") if kind.name.startswith("period[Y") else starts
+        if kind.name.startswith("period[Y"):
+            return replace(starts, counts=years, meaning="years")
+        return (
+            replace(starts, meaning="periods") if kind.name.startswith(("period[Q", "period[M", "period[W")) else starts
+        )
     if kind.kind == "M":
         zone = column.dt.tz
         moments = (column.dt.tz_convert(None) if zone else column).to_numpy()
@@ -137,5 +141,5 @@ def _from_pandas(column: pd.Series) -> Any:
     if kind.kind == "b":
         return logical(column.to_numpy(float, na_value=np.nan))
     if kind.kind == "f" or (kind.kind in "iu" and not (column.abs() > 2**53).any()):
-        return column.to_numpy(np.float32 if kind.itemsize == 4 and kind.kind == "f" else float, na_value=np.nan)
+        return column.to_numpy(f"f{kind.itemsize}" if kind.kind == "f" else float, na_value=np.nan)
     return column.astype(object).to_numpy(object, na_value="")

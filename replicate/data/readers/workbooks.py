@@ -12,12 +12,16 @@ from itertools import islice
 from typing import Any
 from xml.etree import ElementTree
 
+from replicate import limits
+from replicate.data.readers.archives import members_of
 from replicate.data.readers.header import HEAD_ROWS, Row, count_found
 from replicate.data.readers.rows import from_rows
 from replicate.data.readers.sheet import Request, Sheet, read_chosen
 from replicate.errors import DataError, listing, quote
 
 CELL_BYTES = 32  # what calamine allots to each cell of a sheet's rectangle, empty or not
+_WIDEST = 256  # columns over which a merged number is spread
+_UNCALCULATED = re.compile(rb' r="([A-Z]+)(\d+)"(?: s="\d+")?><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
 _FAR_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]{2,})\d+"[^>]*(?<!/)>')
 _ROW_WITH_CELLS = re.compile(rb'.*<(?:\w+:)?c r="[A-Z]+(\d+)"[^>]*(?<!/)>', re.DOTALL)
 _ERROR_CELL = re.compile(rb' r="([A-Z]+)(\d+)"[^>]* t="e"[^>]*>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)?<v>([^<]*)')
@@ -29,6 +33,10 @@ class Merge:
 
     rows: range
     columns: range
+
+
+class _Uncalculated(str):
+    """An empty cell that holds a formula, as programs write them."""
 
 
 def read_workbook(
@@ -46,8 +54,9 @@ def read_workbook(
         sheet = from_rows(_unmerged(rows(name), merges[name]), request, "row")
         lines = set(sheet.lines.tolist()) if merges[name] else set()
         spread = [each.columns[0] for each in merges[name] if len(each.rows) > 1 and each.rows[0] + 1 in lines]
+        spread += [at for each in merges[name] if each.rows[0] + 1 in lines for at in each.columns[1:_WIDEST]]
         if filled := [column for column, at in sheet.places.items() if at in spread]:
-            sheet.notice(f"a merged cell's value was given to each of its rows, in {listing(map(quote, filled))}.")
+            sheet.notice(f"a merged cell's value was given to the cells it covers, in {listing(map(quote, filled))}.")
         return sheet
 
     return read_chosen(names, "sheet", score, read, request)
@@ -68,10 +77,11 @@ def _unmerged(rows: Iterable[Row], merges: list[Merge]) -> Iterator[Row]:
                 (each, cells[each.columns[0]]) for each in starting.pop(line, ()) if each.columns[0] < len(cells)
             ]
             if any(cell != "" for cell in cells):
-                cells = [*cells, *[""] * (max((each.columns[0] for each, _ in active), default=0) + 1 - len(cells))]
+                cells = list(cells)
                 for merge, value in active:
-                    for at in merge.columns[: 1 if isinstance(value, str) else max(1, len(cells) - merge.columns[0])]:
-                        cells[at] = value
+                    covered = merge.columns[: 1 if isinstance(value, str) else _WIDEST]
+                    cells += [""] * (covered.stop - len(cells))
+                    cells[covered.start : covered.stop] = [value] * len(covered)
         yield line, cells
 
 
@@ -102,16 +112,29 @@ def read_excel(content: bytes, request: Request) -> Sheet:
         for line, cells in enumerate(sheet.iter_rows(), start=1):
             cells = margin + cells
             for at, error in errors.get(line, ()):
+                cells += [""] * (at + 1 - len(cells))
                 cells[at] = error
             yield line, cells
 
-    return read_workbook(names, rows, merges, request)
+    found = read_workbook(names, rows, merges, request)
+    _check_formulas(found)
+    return found
+
+
+def _check_formulas(sheet: Sheet) -> None:
+    mend = "Open the workbook in a spreadsheet program, and save it."
+    for name, column in sheet.cells.items():
+        if lines := [sheet.lines[at] for at, cell in enumerate(column) if isinstance(cell, _Uncalculated)]:
+            problem = f"column {quote(name)} has formulas whose results were never saved, first in row {lines[0]}"
+            if len(lines) == len(column):
+                sheet.request.fail(problem, mend)
+            sheet.notice(f"{problem}. They are missing. {mend}")
 
 
 def _inspect(content: bytes, name: str, request: Request) -> dict[int, list[tuple[int, str]]]:
     """Refuse a sheet whose rectangle would not fit in memory. Give each row's errors, which calamine leaves empty."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        members = {each.lower(): each for each in archive.namelist()}
+        members = members_of(archive)
         book, links = (
             ElementTree.fromstring(archive.read(members[each]))
             for each in ("xl/workbook.xml", "xl/_rels/workbook.xml.rels")
@@ -122,10 +145,17 @@ def _inspect(content: bytes, name: str, request: Request) -> dict[int, list[tupl
         xml = archive.read(members[target[1:] if target.startswith("/") else f"xl/{target}"])
     last = _ROW_WITH_CELLS.match(xml)
     width = max(map(_column_number, set(_FAR_CELL.findall(xml))), default=0)
-    request.check_bytes(CELL_BYTES * (int(last[1]) if last else 0) * (width + 1))
+    if last and CELL_BYTES * int(last[1]) * (width + 1) > limits.UNPACKED_BYTES:
+        request.fail(
+            f"the cells of sheet {quote(name)} span {int(last[1]):,} rows and {width + 1:,} columns, and so it unpacks "
+            f"to more than the limit of {limits.UNPACKED_BYTES:,} bytes",
+            "Delete any stray cell far from the table, or export the table as CSV.",
+        )
     errors = defaultdict(list)
     for column, line, error in _ERROR_CELL.findall(xml) if b't="e"' in xml else ():
         errors[int(line)].append((_column_number(column), error.decode()))
+    for column, line in _UNCALCULATED.findall(xml) if b"<f>" in xml else ():
+        errors[int(line)].append((_column_number(column), _Uncalculated()))
     return errors
 
 
