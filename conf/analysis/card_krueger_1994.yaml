@@ -100,11 +100,17 @@ published:
   t4_v.gap_se: *ownership
 
 conclusions:
-  no_loss:
-    statement: Employment in New Jersey did not fall, relative to Pennsylvania, after its minimum wage rose.
+  no_sign_of_loss:
+    statement: The data give no sign that the higher minimum wage cut employment in New Jersey, relative to Pennsylvania.
+    holds_if: balanced.nj > 0 & t4_ii.nj > 0 & t4_iv.gap > 0 & t4_v.gap > 0
+    fails_if: balanced.nj_upper < 0 | t4_ii.nj_upper < 0 | t4_iv.gap_upper < 0 | t4_v.gap_upper < 0
+    evidence: >-
+      The relative change is {balanced.nj:+.2f} full-time equivalents a store, and {t4_ii.nj:+.2f} with controls. The 95%
+      interval of the second ends at {t4_ii.nj_lower:.2f}, against a mean of {before.in_nj:.1f} before the rise.
+  gain:
+    statement: Relative employment rose.
     holds_if: balanced.nj_lower > 0 & t4_ii.nj_lower > 0
     fails_if: balanced.nj_upper < 0 | t4_ii.nj_upper < 0
     evidence: >-
-      The relative change is {balanced.nj:+.2f} full-time equivalents a store (95% interval {balanced.nj_lower:.2f} to
-      {balanced.nj_upper:.2f}), and {t4_ii.nj:+.2f} with controls ({t4_ii.nj_lower:.2f} to {t4_ii.nj_upper:.2f}). A loss
-      larger than the lower ends is ruled out.
+      The 95% intervals are {balanced.nj_lower:.2f} to {balanced.nj_upper:.2f} without controls, and {t4_ii.nj_lower:.2f} to
+      {t4_ii.nj_upper:.2f} with them.

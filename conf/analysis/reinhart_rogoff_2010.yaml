@@ -55,7 +55,8 @@ variants:
   sheet_weights: {choices: {countries: fifteen, average: countries}}
   years_weights: {choices: {years: later, average: countries}}
   all_three: {choices: {countries: fifteen, years: later, average: countries}}
-  all_four: {choices: {countries: fifteen, years: later, average: countries, new_zealand: altered}}
+  all_four: &all_four {choices: {countries: fifteen, years: later, average: countries, new_zealand: altered}}
+  appendix: *all_four   # the other paper's row, which need not equal Herndon and colleagues'
   t4_1: {fit.formula: growth ~ band, derived.shortfall: null}
   t4_2:
     fit.formula: growth ~ band
@@ -121,21 +122,26 @@ tables:
                                   (0.54)
       R2                   0.04     0.04
 published:
+  t4_2.r_squared:
+    verdict: differs
+    reason: The print may be truncated, or be the adjusted R², which is {t4_2.adj_r_squared:.3f}.
   # Reinhart and Rogoff's own row, under the four choices that were found with it in view.
   appendix_low: &appendix
     printed: "4.1"
-    value: all_four.band1
+    value: appendix.band1
     where: Reinhart and Rogoff, Appendix Table 1
     caveats: [calibrated]
     reason: All the data, plainly averaged, give {band1:.1f}, {band2:.1f}, {band3:.1f} and {band4:.1f}.
   appendix_medium: &unexplained
     <<: *appendix
     printed: "2.8"
-    value: all_four.band2
+    value: appendix.band2
     verdict: differs
     reason: No combination of the four choices gives 2.8. All the data give {band2:.1f} and {band3:.1f} for the middle bands.
-  appendix_high: {<<: *unexplained, value: all_four.band3}
-  appendix_top: {<<: *appendix, printed: "-0.1", value: all_four.band4}
+  appendix_high: {<<: *unexplained, value: appendix.band3}
+  appendix_top: {<<: *appendix, printed: "-0.1", value: appendix.band4}
+
+audit: {cluster: Country}
 
 conclusions:
   negative:

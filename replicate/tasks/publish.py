@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from replicate.audit.conclusions import prefixes_used
 from replicate.errors import MissingDataError
 from replicate.files import staged
 from replicate.report import figures, markdown, terminal
@@ -57,10 +58,12 @@ def findings(job: Job) -> Outcome:
 
 
 def _draw(dossier: Dossier, folder: Path) -> list[tuple[str, str]]:
-    """The leading figures and the default sweep's curve, as title and file name."""
+    """The leading figures and one sweep's curve, as title and file name. A sweep that conclusions name goes first."""
     drawings = figures.leading(dossier.result) if dossier.result else []
-    if "default" in dossier.curves:
-        drawings += figures.of_curve(dossier.curves["default"])[:1]
+    named = [name for name in dossier.curves if name in prefixes_used(dossier.study)]
+    sweep = named[0] if named and "default" not in named else "default"
+    if sweep in dossier.curves:
+        drawings += figures.of_curve(dossier.curves[sweep])[:1]
     files = [f"{dossier.study.name}_{drawing.name}.png" for drawing in drawings]
     for drawing, file in zip(drawings, files, strict=True):
         (folder / file).write_bytes(drawing.preview(_FINDINGS_DPI))
