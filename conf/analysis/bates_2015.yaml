@@ -3,11 +3,17 @@ paper:
   name: Bates and colleagues (2015)
   citation: Fitting Linear Mixed-Effects Models Using lme4. Journal of Statistical Software 67(1)
   doi: 10.18637/jss.v067.i01
+  answer: >-
+    The example reproduces. Reactions slow by {slopes.Days:.1f} ms a day.
 assumptions:
   - The numbers are from the authors' rebuilt copy of the paper.
 
 data: {pinned: bates_2015.rda}
-labels: {Days: Days of deprivation, slopes: Random slopes (REML), slopes_ml: Random slopes (ML), intercepts_ml: Random intercepts (ML)}
+labels:
+  Days: Days of deprivation
+  slopes: Random slopes (REML)
+  slopes_ml: Random slopes (ML)
+  intercepts_ml: Random intercepts (ML)
 
 fit:
   formula: Reaction ~ Days + (Days | Subject)

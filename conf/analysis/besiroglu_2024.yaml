@@ -2,6 +2,9 @@ title: "Besiroglu, Erdil, Barnett and You (2024): refitting the Chinchilla scali
 paper:
   name: Besiroglu and colleagues (2024)
   citation: "Chinchilla Scaling: A Replication Attempt. arXiv:2404.10102; on Hoffmann and colleagues, arXiv:2203.15556"
+  answer: >-
+    The refit reproduces, and its errors roughly. On the points read off their figure, Hoffmann and colleagues' printed
+    values do not fit best.
 assumptions:
   - The points were read off a figure in Hoffmann and colleagues' paper. They are not that paper's own data.
   - Tokens are the training compute over six times the parameters. The five largest losses are left out.

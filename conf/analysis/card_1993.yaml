@@ -3,6 +3,9 @@ paper:
   name: Card (1993)
   citation: Using Geographic Variation in College Proximity to Estimate the Return to Schooling. NBER Working Paper 4483
   doi: 10.3386/w4483
+  answer: >-
+    The tables reproduce, but for two errors that look truncated. The instrumented return is positive, and too imprecise
+    to be told apart from that of least squares.
 assumptions:
   - The errors are classical, with the residual variance over N - K.
 
@@ -15,7 +18,19 @@ data: {pinned: card_1993.dta}
 columns:
   exp2: exper^2 / 100
   age2: age^2
-labels: {educ: Years of education, nearc4: Grew up near a college, exper: Experience, exp2: Experience² / 100}
+labels:
+  educ: Years of education
+  nearc4: Grew up near a college
+  exper: Experience
+  exp2: Experience² / 100
+  t2_1: Table 2 (1)
+  t2_2: Table 2 (2)
+  t3a_1: 3A, education
+  t3a_3: 3A, earnings
+  t3a_5: 3A, instrumented
+  t3b_1: 3B, education
+  t3b_3: 3B, earnings
+  t3b_5: 3B, instrumented
 
 fit: {errors: classical}
 models:
@@ -80,6 +95,9 @@ published:
     verdict: differs
     reason: The errors are {t2_1.black_se:.5f} and {t2_1.smsa_se:.5f}, so both prints look truncated rather than rounded.
   t2_1.smsa_se: *truncated
+
+figures:
+  coefficients: {kind: coefficients, title: "Card (1993): the return to schooling, and the instrument's effects", terms: [educ, nearc4]}
 
 conclusions:
   positive:

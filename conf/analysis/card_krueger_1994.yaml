@@ -2,6 +2,9 @@ title: "Card and Krueger (1994): the minimum wage and fast-food employment"
 paper:
   name: Card and Krueger (1994)
   citation: Minimum Wages and Employment. American Economic Review 84(4)
+  answer: >-
+    The tables reproduce, though one column seems to mix two models. The data give no sign of a loss of jobs, and do not
+    settle whether there was a gain.
 assumptions:
   - Full-time equivalents are full-time staff and managers, plus half the part-time staff.
   - Table 4 uses the stores with both employment counts, and with both wages unless they closed for good.
@@ -27,7 +30,17 @@ columns:
   change: fte2 - fte1
   gap: ifelse(nj == 1, pmax(0, 5.05 / wage1 - 1), 0)   # the rise that the new minimum required
   complete: "!is.na(change) & (status2 == 3 | !is.na(wage2 - wage1))"
-labels: {nj: New Jersey, gap: Initial wage gap}
+labels:
+  nj: New Jersey
+  gap: Initial wage gap
+  before: Before
+  after: After
+  balanced: Change
+  t4_i: Table 4 (i)
+  t4_ii: Table 4 (ii)
+  t4_iii: Table 4 (iii)
+  t4_iv: Table 4 (iv)
+  t4_v: Table 4 (v)
 
 fit: {subset: complete}
 models:

@@ -2,6 +2,9 @@ title: "Cox (1972): remission in leukaemia, under proportional hazards"
 paper:
   name: Cox (1972)
   citation: Regression Models and Life-Tables. Journal of the Royal Statistical Society B 34(2), 187-220
+  answer: >-
+    The score test reproduces, and the estimate does not quite, for a reason unknown. The effect of the treatment is
+    clear either way.
 assumptions:
   - Ties are handled by the paper's own discrete model.
   - The limits are those of the profile likelihood, at 1.96 on the normal scale.

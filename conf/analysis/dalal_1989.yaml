@@ -2,6 +2,8 @@ title: "Dalal, Fowlkes and Hoadley (1989): O-ring damage and launch temperature"
 paper:
   name: Dalal, Fowlkes and Hoadley (1989)
   citation: Risk Analysis of the Space Shuttle. Journal of the American Statistical Association 84(408), 945-957
+  answer: >-
+    The binomial model reproduces, as others quote it. Damage was more likely at colder launches.
 assumptions:
   - Each flight has six primary O-rings. The one flight with no count of damage is left out.
 

@@ -3,6 +3,9 @@ paper:
   name: Jung and colleagues (2014)
   citation: Female Hurricanes Are Deadlier than Male Hurricanes. PNAS 111(24), 8782-8787
   doi: 10.1073/pnas.1402786111
+  answer: >-
+    All but one mean reproduce. In the paper's own model the interaction of name and damage is positive; Simonsohn and
+    colleagues ask how far that depends on the specification.
 assumptions:
   - The archival models' errors come from the observed information, as in Stata.
   - Each experiment's F is the type III test of the name, crossed with the participant's sex.
@@ -14,6 +17,10 @@ labels:
   ZMasFem: Femininity (standardised)
   ZMasFem:ZMinPressure_A: Femininity by pressure
   ZMasFem:ZNDAM: Femininity by damage
+  model3: Model 3
+  model4: Model 4
+  ZMinPressure_A: Pressure (standardised)
+  ZNDAM: Damage (standardised)
 
 fit: {estimator: negbin, information: observed}
 models:

@@ -3,6 +3,9 @@ paper:
   name: Mankiw, Romer and Weil (1992)
   citation: A Contribution to the Empirics of Economic Growth. Quarterly Journal of Economics 107(2), 407-437
   doi: 10.2307/2118477
+  answer: >-
+    Most numbers reproduce, and the rest are near, perhaps because the file holds fewer digits than the authors had.
+    With schooling in the model, capital's implied share is {t2r_nonoil.alpha:.2f}.
 assumptions:
   - The printed R² is the adjusted one.
   - The file gives investment, population growth and schooling to one decimal. The authors may have had more digits.
@@ -15,7 +18,24 @@ columns:
   lh: log(school / 100)
   s_net: ls - lngd
   h_net: lh - lngd
-labels: {ls: ln(I/GDP), lngd: ln(n+g+δ), lh: ln(SCHOOL), s_net: ln(I/GDP) less ln(n+g+δ), h_net: ln(SCHOOL) less ln(n+g+δ)}
+labels:
+  ls: ln(I/GDP)
+  lngd: ln(n+g+δ)
+  lh: ln(SCHOOL)
+  s_net: ln(I/GDP) less ln(n+g+δ)
+  h_net: ln(SCHOOL) less ln(n+g+δ)
+  t1_nonoil: I, non-oil
+  t1_inter: I, intermediate
+  t1_oecd: I, OECD
+  t1r_nonoil: I restricted, non-oil
+  t1r_inter: I restricted, intermediate
+  t1r_oecd: I restricted, OECD
+  t2_nonoil: II, non-oil
+  t2_inter: II, intermediate
+  t2_oecd: II, OECD
+  t2r_nonoil: II restricted, non-oil
+  t2r_inter: II restricted, intermediate
+  t2r_oecd: II restricted, OECD
 
 fit: {formula: ly ~ ls + lngd}
 models:

@@ -3,6 +3,9 @@ paper:
   name: Reinhart and Rogoff (2010)
   citation: >-
     Growth in a Time of Debt. NBER Working Paper 15639; with the working paper of Herndon, Ash and Pollin, 15 April 2013
+  answer: >-
+    Mean growth with debt over 90% of GDP is {band4:.1f}% on all the data. The printed -0.1% needs four choices
+    together, as Herndon, Ash and Pollin found. Growth is still lower there than with less debt.
 assumptions:
   - The numbers are those of the two working papers. The journal versions were not seen.
   - The file is the one that Herndon, Ash and Pollin prepared from Reinhart and Rogoff's spreadsheet.

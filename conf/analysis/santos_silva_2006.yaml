@@ -3,6 +3,9 @@ paper:
   name: Santos Silva and Tenreyro (2006)
   citation: The Log of Gravity. Review of Economics and Statistics 88(4), 641-658
   doi: 10.1162/rest.88.4.641
+  answer: >-
+    The least-squares and Poisson columns reproduce. The elasticity of trade to distance is {ols.ldist:.2f} in logs, and
+    {ppml.ldist:.2f} by Poisson.
 assumptions:
   - Table 5 was seen as a facsimile. Its Tobit and nonlinear least-squares columns are not tried.
   - The robust errors are HC1 for least squares, and HC0 for Poisson.
@@ -11,7 +14,16 @@ choices:
   gravity: ldist + border + comlang + colony + comfrt_wto | s2_ex + s1_im   # with exporter and importer effects
 
 data: {pinned: santos_silva_2006.dta}
-labels: {ldist: Log distance, border: Contiguity, comlang: Common language, colony: Colonial tie, comfrt_wto: Free-trade agreement}
+labels:
+  ldist: Log distance
+  border: Contiguity
+  comlang: Common language
+  colony: Colonial tie
+  comfrt_wto: Free-trade agreement
+  ols: OLS
+  ols_plus_one: OLS, plus one
+  ppml_positive: PPML, positive
+  ppml: PPML
 
 fit: {errors: HC1}
 models:

@@ -3,7 +3,7 @@
 import unicodedata
 from collections.abc import Iterable, Sequence
 
-from replicate.report.content.comparison import TABLE_KEY, Comparison, claims_grid, heading_rows
+from replicate.report.content.comparison import TABLE_KEY, Comparison, caption, claims_grid, heading_rows
 from replicate.study.model.tables import Cell, PrintedTable, Row
 
 _PREAMBLE = r"% Needs \usepackage{longtable,booktabs}"
@@ -49,8 +49,8 @@ def claims(compared: Comparison) -> str:
 def _printed(table: PrintedTable, compared: Comparison) -> list[str]:
     share, top = min(0.2, 0.8 / max(table.width, 1)), heading_rows(table)
     rows = [_printed_row(row, table.width, share, compared) for row in table.rows]
-    caption = _across(table.width, rf"\textbf{{{escape(table.title.rstrip('.'))}.}} {TABLE_KEY}")
-    return _longtable([min(0.4, 1 - share * table.width), *[share] * table.width], rows[:top], rows[top:], caption)
+    heading = _across(table.width, rf"\textbf{{{escape(caption(table))}}} {TABLE_KEY}")
+    return _longtable([min(0.4, 1 - share * table.width), *[share] * table.width], rows[:top], rows[top:], heading)
 
 
 def _printed_row(row: Row, width: int, share: float, compared: Comparison) -> str:
@@ -90,6 +90,6 @@ def _column(share: float) -> str:
     return rf"p{{\dimexpr{share:.3f}\linewidth-2.1\tabcolsep}}"
 
 
-def _longtable(shares: Sequence[float], head: Sequence[str], body: Sequence[str], caption: str = "") -> list[str]:
-    top = [*filter(None, [caption]), r"\toprule", *head, *[r"\midrule"] * bool(head), r"\endhead"]
+def _longtable(shares: Sequence[float], head: Sequence[str], body: Sequence[str], heading: str = "") -> list[str]:
+    top = [*filter(None, [heading]), r"\toprule", *head, *[r"\midrule"] * bool(head), r"\endhead"]
     return [rf"\begin{{longtable}}{{{''.join(map(_column, shares))}}}", *top, *body, r"\bottomrule", r"\end{longtable}"]

@@ -39,7 +39,7 @@ def _printed(table: PrintedTable, compared: Comparison) -> str:
     header = ["<br>".join(filter(None, column)) for column in zip(*heads, strict=True)]
     rows = [_spread(row, table.width, compared) for row in table.rows[top:] if row.kind != "note"]
     notes = [_cell(cell, compared) + "\n" for row in table.rows if row.kind == "note" for cell in row.cells]
-    caption = f"**{escape(table.title.rstrip('.'))}.** {comparison.TABLE_KEY}\n"
+    caption = f"**{escape(comparison.caption(table))}** {comparison.TABLE_KEY}\n"
     return _blocks(caption, _table(header, rows, range(1, table.width + 1)), *notes)
 
 

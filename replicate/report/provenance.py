@@ -12,11 +12,11 @@ from pathlib import Path
 from replicate import paths
 from replicate.study.home import Home
 
-_PACKAGES = ("paper-replicate", "hydra-core", "omegaconf", "numpy", "scipy", "pandas", "lmfit", "matplotlib", "rdata")
+_PACKAGES = ("paper-replicate", "hydra-core", "omegaconf", "numpy", "scipy", "pandas", "lmfit", "matplotlib",
+             "pyreadstat", "python-calamine")  # fmt: skip
 
 
 def command(analysis: str, home: Home, overrides: Sequence[str] = ()) -> str:
-    home = home if isinstance(home, Home) else Home(home)
     flags = [*(["--config-dir", str(home.folder)] if home.folder else []), *["--untrusted"] * home.untrusted]
     name = analysis if analysis[0].isalpha() and analysis.isascii() else f"'{analysis}'"  # as Hydra's grammar needs
     return shlex.join([*paths.COMMAND.split(), *flags, f"analysis={name}", *overrides])

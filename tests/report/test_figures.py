@@ -68,13 +68,21 @@ def test_only_a_group_that_would_crush_a_pooled_plot_runs_off_it(fit, stretch):
 
 
 def test_a_regression_gets_its_coefficients_without_a_long_run_of_dummies(fit):
-    result = fit(PANEL, fit={"formula": "y ~ x + big + factor(firm)"}, published={"x": "2.5", "x_se": "0.1"})
+    result = fit(
+        PANEL,
+        fit={"formula": "y ~ x + big + factor(firm)"},
+    )
     canvas = drawn(result, "coefficients")
     panels = {axes.get_title("left"): axes for axes in canvas.axes}
     assert list(panels) == ["Intercept", "x", "big"]
     assert "39 of the coefficients" in note(canvas)
-    assert [line.get_xdata()[0] for line in panels["x"].get_lines()[:2]] == [2.5, result.values["x"]]
     assert np.ptp(panels["big"].get_xlim()) < 1e-5
+
+
+def test_published_coefficients_are_drawn_alone_beside_the_recomputed(fit):
+    result = fit(PANEL, fit={"formula": "y ~ x + big"}, published={"x": "2.5", "x_se": "0.1"})
+    (axes,) = drawn(result, "coefficients").axes
+    assert [line.get_xdata()[0] for line in axes.get_lines()[:2]] == [2.5, result.values["x"]]
 
 
 def test_a_published_ratio_is_drawn_on_the_coefficients_scale(fit):

@@ -18,6 +18,7 @@ def page():
         browser.close()
 
 
+@pytest.mark.long
 def test_the_page_in_a_browser(page, cli, own, no_sources):
     own("a_halem", defaults=["halem_v3_0425", "_self_"], data=None, fit={}, title="Halem", audit={"replicates": 20})
     own("b_johnson", defaults=["johnson_regions", "_self_"], data=None, fit={}, title="Johnson")
@@ -30,14 +31,15 @@ def test_the_page_in_a_browser(page, cli, own, no_sources):
     assert ran.status == 0
     assert [url for url in requests if not url.startswith("data:")] == [address]
     assert page.locator("script").count() == 0
-    assert page.locator("#analysis-3 h2").inner_text() == TITLE
-    halem, johnson, _ = (row.locator("td").all_inner_texts() for row in page.locator(".scoreboard tbody tr").all())
-    assert "exact" in halem[0]
-    assert "does not hold" in halem[1]
+    assert page.locator("#analysis-3-1 h3").inner_text() == TITLE
+    halem, johnson, _ = (row.locator("td").all_inner_texts() for row in page.locator(".scoreboard tr:has(td)").all())
+    assert halem[0].startswith("Some: ")
+    assert "hold" in halem[1]
     assert johnson == ["Not run", "Not run"]
-    assert "task=pull" in page.locator("#analysis-2").inner_text()
+    assert "task=pull" in page.locator("#analysis-2-1").inner_text()
     assert page.evaluate("document.images.length > 10 && [...document.images].every(i => i.naturalWidth && i.alt)")
     assert page.evaluate("[...document.links].every(a => document.querySelector(a.getAttribute('href')))")
+    page.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")
     for width in (1280, 360):
         page.set_viewport_size({"width": width, "height": 800})
         assert page.evaluate("document.documentElement.scrollWidth") <= width

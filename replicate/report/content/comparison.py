@@ -111,6 +111,13 @@ def _distance(claim: Judgement) -> str:
     return "" if claim.relative is None else f"{claim.relative:+z.1%}"
 
 
+def caption(table: PrintedTable) -> str:
+    """Its name and its title, unless the title has a number of its own."""
+    title = table.title.rstrip(".")
+    is_whole = title.casefold().startswith(("table", table.name.casefold()))
+    return f"{title if is_whole else ': '.join(filter(None, (table.name, title)))}."
+
+
 def heading_rows(table: PrintedTable) -> int:
     """How many rows at the top of a table head its columns."""
     return next((at for at, row in enumerate(table.rows) if row.kind != "head"), len(table.rows))

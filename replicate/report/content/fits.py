@@ -68,16 +68,19 @@ def terms_of(fits: Sequence[Fitted]) -> list[str]:
     return list(dict.fromkeys(name for each in fits for name in each.names))
 
 
+def claimed_terms(result: Result, fits: Sequence[Fitted]) -> set[str]:
+    about = {quantity(claim) for claim in result.study.claims}
+    return {
+        name for each in fits for name in each.names if any(each.prefix + name + end in about for end in _CLAIMED_AS)
+    }
+
+
 def leading_terms(result: Result, fits: Sequence[Fitted], most: int) -> list[str]:
     """At most `most`, in the formula's order. Claimed ones have first call, and a long run of dummies has none."""
     terms = terms_of(fits)
     if len(terms) <= most:
         return terms
-    about = {quantity(claim) for claim in result.study.claims}
-    claimed = {
-        name for each in fits for name in each.names if any(each.prefix + name + end in about for end in _CLAIMED_AS)
-    }
-    sizes = _family_sizes(fits, terms)
+    claimed, sizes = claimed_terms(result, fits), _family_sizes(fits, terms)
     if claimed:
         plain = claimed | {name for name in terms if sizes[name] == 1}
         return [name for name in terms if name in (plain if len(plain) <= most else claimed)][:most]

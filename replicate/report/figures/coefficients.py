@@ -10,13 +10,13 @@ from matplotlib.figure import Figure as Canvas
 
 from replicate.claims.verdicts import published_values
 from replicate.errors import StudyError, quote, shorten, suggest
-from replicate.report.content.fits import Fitted, fits_of, leading_terms, term_label, terms_of
+from replicate.report.content.fits import Fitted, claimed_terms, fits_of, leading_terms, term_label, terms_of
 from replicate.report.figures import style
 from replicate.report.figures.style import COLOURS, MOST_PANELS
 from replicate.result import Result
 from replicate.study.model.figures import Figure
 
-_MOST_FITS = 16
+_MOST_FITS = 24
 _ENDS = ("", "_lower", "_upper")
 _APART = 0.17
 
@@ -51,7 +51,9 @@ def _terms(figure: Figure, result: Result, fits: Sequence[Fitted]) -> list[str]:
             raise StudyError(
                 f"analysis.figures.{figure.name}.terms: there is no coefficient {quote(term)}. {suggest(term, known)}"
             )
-    return [term for term in figure.terms if term in known] or leading_terms(result, fits, MOST_PANELS)
+    leading = leading_terms(result, fits, MOST_PANELS)
+    claimed = claimed_terms(result, fits)
+    return [term for term in figure.terms if term in known] or [term for term in leading if term in claimed] or leading
 
 
 def _panel(axes: Axes, term: str, fits: Sequence[Fitted], result: Result, published: Mapping[str, float]) -> None:
@@ -60,6 +62,7 @@ def _panel(axes: Axes, term: str, fits: Sequence[Fitted], result: Result, publis
     places, apart = np.arange(len(fits)), _APART * np.isfinite(theirs[:, 0])
     multiplier = fits[0].spec.interval_se
     interval = f"± {multiplier:g} standard errors" if multiplier else "95% interval"
+    interval = "profile interval" if fits[0].spec.profile_intervals else interval
     _marks(axes, theirs, places - apart, "Published", color=COLOURS[1], marker="D", markerfacecolor="white")
     _marks(axes, ours, places + apart, f"Recomputed, with its {interval}", color=COLOURS[0], marker="o")
     low, high = axes.get_xlim()
