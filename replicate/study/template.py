@@ -59,9 +59,15 @@ class Template:
     def departs_from(self, original: "Template") -> bool:
         """Whether anything that can move a value differs. An original that cannot stand alone is no standard."""
         try:
-            return self._computation() != original._computation()
+            return self._computation() != original._computation() or self._claimed_sweeps_differ(original)
         except StudyError:
             return False
+
+    def _claimed_sweeps_differ(self, original: "Template") -> bool:
+        names = {name for claim in self.study.claims if claim.value for name in claim.value.names}
+        claimed = {name.partition(".")[0] for name in names if "." in name}.intersection(self.study.sweeps)
+        own, others = (each.config.get("sweeps") or {} for each in (self, original))
+        return any({**own[name], "title": ""} != {**(others.get(name) or {}), "title": ""} for name in claimed)
 
     def _computation(self) -> dict[str, Any]:
         own = {key: self.config.get(key) for key in COMPUTING_KEYS}

@@ -27,11 +27,14 @@ def run_with_sweeps(
 ) -> Result:
     """As `runner.run`, after the grids that claims need and `curves` lacks, which are added to it.
 
-    Their joint tests are not run, so the claims on those are left pending.
+    Their joint tests are not run, so the claims on those are left pending. Exploration runs no grid: it is most often
+    one of the grid's own rows, and its overrides may have removed what the grid varies.
     """
     study, workspace, curves = template.study, workspace or runner.Workspace(), {} if curves is None else curves
     supplied, unrun = Values(), []
     for name in sweeps_claimed(study):
+        if exploration and name not in curves:
+            continue
         claimed = {each for each in naming.pending(study, {}) if each.startswith(f"{name}.")}
         try:
             if name not in curves:

@@ -1,25 +1,20 @@
 """The shuffles and resamples of a joint test. Each depends only on the seed and its own number."""
 
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 
-from replicate.data.recipe import is_daily, recipe_of
 from replicate.data.table import Frame
-from replicate.errors import DataError, StudyError, listing, quote
+from replicate.errors import StudyError, listing, quote
 from replicate.expr import Expr, nodes
 from replicate.expr.summaries import group_codes
-from replicate.expr.values import as_text, distinct, is_missing, is_text
+from replicate.expr.values import distinct, is_missing
 from replicate.result import Computation
 from replicate.runner import Workspace
-from replicate.study.model import Study
 from replicate.study.model.sweeps import JointTest
 from replicate.study.model.terms import Variable
 
 ORIGINAL = -1  # the replicate that leaves the rows as they are
-_TIMES = ("date", "time", "year", "quarter", "month", "week", "day", "period")
 _MOST_KEPT = 20_000_000
 
 
@@ -50,7 +45,7 @@ class Draws:
                     raise StudyError(
                         f"{test.where}.{key}: {name} changes inside a cluster of {listing(test.cluster)}, at "
                         f"{frame.name_row(int(np.argmax(differs)))}, so clusters cannot move whole. "
-                        + ("Shuffle within them, or resample." if key == "shuffle" else "Name a wider grouping.")
+                        + ("Resample them instead." if key == "shuffle" else "Name a wider grouping.")
                     )
         gaps = [np.broadcast_to(is_missing(frame.columns[name]), size) * 1.0 for name in test.shuffle]
         return Draws(test, units, group_codes((*codes(test.within), *gaps, is_alone * 1.0), size)[firsts])
@@ -104,44 +99,3 @@ def _with_columns(test: JointTest, workspace: Workspace, part: Computation, grou
     fit = replace(study.fit, errors=replace(study.fit.errors, cluster=(*study.fit.errors.cluster, *asked)))
     has_all = named.keys() <= part.table.frames[group].columns.keys()
     return (part.table if has_all else workspace.prepare(replace(study, fit=fit))[0]).frames[group]
-
-
-def refuse_series(test: JointTest, workspace: Workspace, part: Computation, group: str) -> None:
-    """Rows that follow one another in time are not exchangeable, and moving them makes chance look like an effect."""
-    study, frame = part.study, part.table.frames[group]
-    exprs = [*study.fit.expressions, *dict(study.terms).values(), *dict(study.columns).values()]
-    sign, mend = (
-        "",
-        "If the rows are independent all the same, as when days were randomised, say independent_rows: true.",
-    )
-    if is_daily(exprs):
-        sign, mend = "the study uses series functions", "The audit has tests that keep the order of the rows."
-    elif test.independent_rows or test.cluster:
-        return
-    elif study.fit.errors.kind == "newey_west":
-        sign = "its errors are Newey-West's"
-    elif name := _time_column(study, frame, workspace, part, group):
-        sign = f"each has its own {name}"
-    if sign:
-        moved = "shuffled" if test.shuffle else "resampled"
-        raise StudyError(f"{test.where}: the rows are a time series, for {sign}, so they cannot be {moved}. {mend}")
-
-
-def _time_column(study: Study, frame: Frame, workspace: Workspace, part: Computation, group: str) -> str | None:
-    """A column, even one that the study does not read, that is named for a time and steps evenly through the rows."""
-    recipe, names = recipe_of(study), {spelt(name) for name in _TIMES for spelt in (str, str.title, str.upper)}
-    more: dict[str, Any] = dict.fromkeys(names - frame.columns.keys(), "either")
-    needs = replace(recipe.needs.also(more), optional=recipe.needs.optional.union(more))
-    columns = dict(frame.columns)
-    with suppress(StudyError, DataError):
-        columns = {
-            **workspace.store.table(replace(recipe, needs=needs), part.upstream).frames[group].columns,
-            **columns,
-        }
-    for name in sorted(names & columns.keys()):
-        times = columns[name][~is_missing(columns[name])] if np.ndim(columns[name]) else np.zeros(0)
-        if len(times) > 2 and len(set(as_text(times))) == len(times):
-            steps = np.zeros(1) if is_text(times) else np.diff(np.sort(times))
-            if name.lower() in ("date", "year") or np.median(steps) <= 1.2 * steps.min():
-                return name
-    return None

@@ -4,11 +4,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from replicate.errors import StudyError, listing, quote, suggest
-from replicate.fit.factors import is_nested
+from replicate.errors import StudyError, quote, suggest
 from replicate.result import Computation, prefix
 from replicate.study.model.sweeps import JointTest
-from replicate.sweep.draws import Draws, refuse_series
+from replicate.sweep.dependence import refuse_dependent_rows, time_columns
+from replicate.sweep.draws import Draws
 from replicate.sweep.grid import levels_of, shard_of
 from replicate.sweep.replicates import Resampled, Shuffled, Subject
 from replicate.sweep.rows import Grid, tested_term
@@ -23,7 +23,7 @@ class Null:
     grid: Grid
     test: JointTest
     draws: dict[str, Draws] = field(default_factory=dict)
-    _checked: set[object] = field(default_factory=set)
+    _times: dict[object, dict[str, np.ndarray]] = field(default_factory=dict)  # of each table that has been checked
 
     @staticmethod
     def of(grid: Grid, test: JointTest) -> "Null":
@@ -36,19 +36,19 @@ class Null:
                     null._subject(found, estimate)
             if len(null.draws) == len(grid.sweep.estimates):
                 break
-        for name in (
-            sorted(set(grid.sweep.estimates) - seen) if seen and len(shard_of(grid.sweep)) <= _MOST_TRIED else ()
-        ):
-            raise StudyError(f"{grid.sweep.where}: there is no value {quote(name)}. {suggest(name, seen)}")
+        unknown = [name for name in grid.sweep.estimates if name not in seen]
+        if unknown and seen and len(shard_of(grid.sweep)) <= _MOST_TRIED:
+            raise StudyError(f"{grid.sweep.where}: there is no value {quote(unknown[0])}. {suggest(unknown[0], seen)}")
         return null
 
     def replicate(self, found: Computation | str) -> np.ndarray:
         """For each estimate, its replicates' values and then their p values. NaN where there is none."""
         estimates = self.grid.sweep.estimates
         null = np.full((len(estimates), 2, self.test.replicates), np.nan)
+        if isinstance(found, str):
+            return null
         subjects: dict[object, tuple[Subject, Draws, list[int]]] = {}
-        for at, estimate in enumerate(() if isinstance(found, str) else estimates):
-            assert not isinstance(found, str)
+        for at, estimate in enumerate(estimates):
             if own := self._subject(found, estimate):
                 shared, _, places = subjects.setdefault(own.fit, (own, self.draws[estimate], []))
                 shared.wanted.extend(own.wanted if places else ())
@@ -75,39 +75,19 @@ class Null:
         )
 
     def _check(self, subject: Subject, estimate: str) -> None:
-        test, workspace, part, group = self.test, self.grid.workspace, subject.part, subject.group
-        if (key := (estimate, subject.frame, part.study.terms, part.study.fit.errors.kind)) not in self._checked:
-            refuse_series(test, workspace, part, group)
-            own = Draws.of(test, workspace, part, group)
+        test, workspace = self.test, self.grid.workspace
+        if (key := (estimate, subject.frame)) not in self._times:
+            own = Draws.of(test, workspace, subject.part, subject.group)
             if not self.draws.setdefault(estimate, own).is_like(own):
                 raise StudyError(
                     f"{test.where}: the specifications' tables have different rows or groups, so they cannot take "
                     "the same draws. Read one table for all, and make the exclusions with fit.subset."
                 )
-            self._checked.add(key)
-        if not test.independent_rows:
-            _refuse_split_clusters(test, subject, self.draws[estimate])
+            self._times[key] = time_columns(subject, workspace)
+        refuse_dependent_rows(subject, self.draws[estimate], self._times[key])
 
 
 def _local(name: str, model: str, group: str) -> str | None:
     """A value's name within its fit. One that several models share has no model in front."""
     rest = name.removeprefix(model)
     return rest.removeprefix(prefix(group)) if rest.startswith(prefix(group)) else None
-
-
-def _refuse_split_clusters(test: JointTest, subject: Subject, draws: Draws) -> None:
-    """Rows that the fit itself takes to be dependent must be resampled together, and shuffled together if alike."""
-    rows = subject.fit.rows
-    random = [each.codes for each in getattr(rows.sample, "groupings", ()) if each.slopes is not None]
-    clusters, units = [*rows.clusters, *random], draws.units[rows.index]
-    if not clusters or any(is_nested(codes, units) for codes in clusters):
-        return
-    shuffled = [
-        np.unique(rows.scope[name][rows.index], return_inverse=True)[1] for name in test.shuffle if name in rows.scope
-    ]
-    if not test.shuffle or any(is_nested(codes, column) for codes in clusters for column in shuffled):
-        alike = f", and {listing(test.shuffle)} is the same throughout each" if test.shuffle else ""
-        raise StudyError(
-            f"{test.where}: the fit's rows lie in clusters{alike}. Moving single rows would overstate the evidence. "
-            "Name the clusters' column, as cluster: [COLUMN]."
-        )

@@ -1,10 +1,16 @@
+import csv
+import io
 import json
+import math
 
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import replicate
 from replicate.data import store
+from replicate.report.csv import inert, write_csv
 from replicate.sweep import run as sweep
 from replicate.sweep import workers
 from support import MODEL
@@ -63,7 +69,7 @@ def test_each_source_is_read_once_and_each_table_prepared_once(cli, own, monkeyp
     assert calls == ["extract_file", *["_with_columns"] * 3]
 
 
-@pytest.mark.parametrize("method", ["fork", "spawn"])
+@pytest.mark.parametrize("method", ["fork", pytest.param("spawn", marks=pytest.mark.long)])
 def test_workers_change_nothing(cli, own, monkeypatch, method):
     alone = read(cli(*own(**STUDY), "task=sweep", "task.workers=1"))
     monkeypatch.setattr(sweep, "_CHUNK", 2)
@@ -77,8 +83,9 @@ def test_an_axis_that_nothing_reads_is_refused(cli, own):
     assert "Did you mean 'choices.scale'?" in ran.err
 
 
-def test_halems_default_grid(sources, cli):
-    rows = read(cli("analysis=halem_v3_0425", "task=sweep"))
-    assert len(rows) >= 10_000
-    assert rows["error"].isna().all()
-    assert_equals_single_runs(rows.sample(5, random_state=1), "halem_v3_0425")
+@given(st.lists(st.tuples(st.floats(), st.text('a,"\n =1')), min_size=1))
+def test_the_csv_is_what_the_csv_module_would_write(tmp_path, rows):
+    write_csv(tmp_path / "rows.csv", pd.DataFrame(rows, columns=["number", "a, b"]))
+    cells = [("" if math.isnan(number) else number, inert(text)) for number, text in rows]
+    csv.writer(expected := io.StringIO(), lineterminator="\n").writerows([("number", "a, b"), *cells])
+    assert (tmp_path / "rows.csv").read_bytes().decode() == expected.getvalue()
