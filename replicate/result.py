@@ -12,6 +12,7 @@ from replicate.claims.verdicts import Judgement, count
 from replicate.columns import Coded
 from replicate.data.inputs import Input
 from replicate.data.table import Table
+from replicate.errors import listing
 from replicate.expr import STARTED
 from replicate.fit.derived import Derivation, row_values
 from replicate.fit.pooling import Pooled
@@ -105,6 +106,32 @@ def _plain(column: np.ndarray) -> np.ndarray:
     return column.as_text() if isinstance(column, Coded) and column.is_factor else np.asarray(column)
 
 
+@dataclass(frozen=True)
+class Explanation:
+    """A change under which `claims` are exact, and `spoils` no longer are. A slip in printing has no `overrides`.
+
+    `tried` counts the readings of the whole search, and `also` words other changes that give the same digits.
+    """
+
+    claims: tuple[str, ...]
+    change: str
+    overrides: tuple[str, ...]
+    tried: int
+    chance: float
+    spoils: tuple[str, ...] = ()
+    also: tuple[str, ...] = ()
+
+    @property
+    def evidence(self) -> str:
+        odds = "under 1 in a million" if self.chance < 1e-6 else f"about 1 in {float(f'{1 / self.chance:.2g}'):,.0f}"
+        cost = f"spoils {listing(self.spoils)}" if self.spoils else "spoils none"
+        others = f" These give the same digits: {' '.join(self.also)}" if self.also else ""
+        return (
+            f"This accounts for {len(self.claims):,} of the printed numbers, and {cost}. With {self.tried:,} readings "
+            f"tried, the chance of so good a match by luck is {odds}.{others}"
+        )
+
+
 @dataclass(frozen=True, eq=False)
 class Result:
     """One study, recomputed and judged.
@@ -119,6 +146,7 @@ class Result:
     others: Mapping[str, Computation] = field(repr=False)
     config: Mapping[str, Any] = field(repr=False)
     exploration: bool = False
+    explanations: tuple[Explanation, ...] | None = None  # None if none was sought
 
     @property
     def study(self) -> Study:

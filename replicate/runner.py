@@ -1,7 +1,7 @@
 """Study in, result out. Nothing here prints, writes or knows Hydra."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from replicate import naming, notices
@@ -19,6 +19,7 @@ from replicate.fit.summary import fit_rows
 from replicate.naming import nullable, result_scope
 from replicate.result import Computation, GroupFit, Result
 from replicate.study.model import Study
+from replicate.study.model.fit import FitSpec
 from replicate.study.models import model_study
 from replicate.study.sections import check_starts
 from replicate.study.template import Template
@@ -67,19 +68,17 @@ def run(
     return Result(computation.values, claims, warnings, computation, others, template.config, exploration)
 
 
-def compute(
-    study: Study,
-    workspace: Workspace,
-    only: frozenset[str] | None = None,
-    known: Mapping[str, Computation] | None = None,
-) -> Computation:
-    """Fit each model, or each group. With `only`, groups skip the derived quantities that those names do not need.
+def compute(study: Study, workspace: Workspace, only: frozenset[str] | None = None) -> Computation:
+    """Fit each model, or each group. With `only`, groups skip the derived quantities that those names do not need."""
+    return _compute_models(study, workspace) if study.models else _compute_groups(study, workspace, only, False)
 
-    Models in `known` are not fitted again.
-    """
-    if study.models:
-        return _compute_models(study, workspace, known or {})
-    return _compute_groups(study, workspace, only, False)
+
+def refit_model(computation: Computation, name: str, fit: FitSpec, workspace: Workspace) -> Computation:
+    """The values with one model changed, and the others as they are."""
+    study = replace(computation.models[name].study, fit=fit, siblings=())
+    models = {**computation.models, name: _compute_groups(study, workspace, None, True)}
+    values = naming.of_models(computation.study, models, upstream_values(computation.upstream))
+    return replace(computation, models=models, values=values)
 
 
 def _compute_groups(study: Study, workspace: Workspace, only: frozenset[str] | None, is_model: bool) -> Computation:
@@ -104,12 +103,12 @@ def _compute_groups(study: Study, workspace: Workspace, only: frozenset[str] | N
     return Computation(study, table, upstream, groups, failures, pooled, values, warnings)
 
 
-def _compute_models(study: Study, workspace: Workspace, known: Mapping[str, Computation]) -> Computation:
+def _compute_models(study: Study, workspace: Workspace) -> Computation:
     table, upstream = workspace.prepare(study)
     models, failures = {}, {}
     for name in study.models:
         try:
-            models[name] = found = known.get(name) or _compute_groups(model_study(study, name), workspace, None, True)
+            models[name] = found = _compute_groups(model_study(study, name), workspace, None, True)
         except FitError as error:
             failures[name] = f"{name} could not be fitted: {error}"
         else:

@@ -42,6 +42,8 @@ def describe(dossier: Dossier) -> dict[str, Any]:
             "study_git_commit": provenance.study_commit(dossier.template.home) if dossier.template else None,
         },
     }
+    if result and result.explanations is not None:
+        described["explanations"] = [asdict(each) for each in result.explanations]
     if audit:
         described["audit"] = {
             "findings": audit.sentences,

@@ -9,6 +9,7 @@ from replicate.tasks.job import BAD_INPUT, Job, Outcome
 TASKS = {
     "run": ("analyse", "run"),
     "audit": ("analyse", "audit"),
+    "explain": ("explain", "run"),
     "check": ("check", "check"),
     "sweep": ("sweep", "sweep"),
     "report": ("publish", "report"),

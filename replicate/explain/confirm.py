@@ -1,0 +1,68 @@
+"""From a case to an explanation: a whole run under its overrides says which claims it mends and spoils."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from replicate import runner
+from replicate.errors import ReplicateError
+from replicate.explain.chance import Case, Match
+from replicate.explain.change import AND, as_overrides
+from replicate.explain.targets import WHOLE
+from replicate.result import Explanation, Result
+from replicate.study.template import Template
+
+OFF = ("close", "differs")
+_MOST_ALTERNATIVES = 3
+
+
+@dataclass(frozen=True)
+class Confirmed:
+    """What these `settings` make exact, and what they `spoil`. A slip in printing has none."""
+
+    case: Case
+    settings: Mapping[str, Any]
+    claims: tuple[str, ...]
+    spoils: tuple[str, ...] = ()
+
+    def explanation(self, template: Template, matches: Sequence[Match], tried: int) -> Explanation:
+        overrides, change = as_overrides(self.settings, template.raw), _sentence(self.case.change.words)
+        if overrides is None:
+            keys = "; ".join(f"{key}: {'null' if value is None else value}" for key, value in self.settings.items())
+            change += f" No override can spell these keys, so set them in the study's file: {keys}."
+        also = tuple(map(_sentence, _alternatives(self.case, matches)[:_MOST_ALTERNATIVES]))
+        return Explanation(self.claims, change, overrides or (), tried, self.case.chance, self.spoils, also)
+
+
+def confirm(case: Case, template: Template, result: Result, workspace: runner.Workspace) -> Confirmed | None:
+    """A change to several models is made once, under `fit`, if that does as well."""
+
+    def rerun(settings: Mapping[str, Any]) -> Confirmed | None:
+        try:
+            after = runner.run(template.overridden(settings), workspace, exploration=True)
+        except ReplicateError:
+            return None
+        exact = {each.id for each in after.claims if each.verdict == "exact"}
+        claims = tuple(each.id for each in result.claims if each.verdict in OFF and each.id in exact)
+        spoils = tuple(each.id for each in result.claims if each.verdict == "exact" and each.id not in exact)
+        return (
+            Confirmed(case, settings, claims, spoils) if case.mended <= exact and len(spoils) <= len(claims) else None
+        )
+
+    own = rerun({key: v for each in case.readings for key, v in each.change.settings(each.column.model).items()})
+    shared = rerun(case.change.settings(WHOLE)) if len(case.readings) > 1 else None
+    return shared if shared and set(shared.spoils) <= set(own.spoils if own else ()) else own
+
+
+def _alternatives(case: Case, matches: Sequence[Match]) -> list[str]:
+    """Other changes that give the same digits, and spoil nothing. One that only adds to another is no news."""
+    mended: dict[str, set[str]] = {}
+    for reading in (each.reading for each in matches if not each.reading.spoiled):
+        mended.setdefault(reading.change.words, set()).update(each.id for each in reading.mended)
+    alike = [words for words in mended if mended[words] >= case.mended]
+    plain = [words for words in alike if AND not in words or set(words.split(AND)).isdisjoint(alike)]
+    return [words for words in plain if words != case.change.words]
+
+
+def _sentence(words: str) -> str:
+    return f"{words[0].upper()}{words[1:]}."

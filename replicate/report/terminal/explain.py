@@ -1,0 +1,48 @@
+"""What task=explain found, on about one screen."""
+
+from collections.abc import Sequence
+
+from replicate.errors import listing
+from replicate.explain.chance import CONVINCING
+from replicate.explain.refits import Budget
+from replicate.explain.search import Findings
+from replicate.report import terminal
+from replicate.report.content import counted
+from replicate.report.dossier import Dossier
+from replicate.result import Explanation, Result
+
+_MOST_CLAIMS = 8
+
+
+def show_findings(
+    dossier: Dossier, result: Result, findings: Findings, budget: Budget, commands: Sequence[str]
+) -> None:
+    terminal.say(dossier.study.title, "bold")
+    if not findings.explanations and not findings.unexplained:
+        terminal.say("There is nothing to explain: no claim is close or differs.")
+        return
+    for explanation, command in zip(findings.explanations, commands, strict=True):
+        terminal.say()
+        _explanation(explanation, result, command)
+    terminal.say()
+    if findings.unexplained:
+        terminal.paragraph(
+            f"No explanation for {listing(findings.unexplained, 12)}. "
+            f"A match with more than a {CONVINCING:.0%} chance of being luck is not shown."
+        )
+    terminal.paragraph(f"Tried {counted(findings.tried, 'reading')}, in {counted(budget.spent, 'fit')}.")
+    if budget.ran_out:
+        terminal.say("The budget ran out first. To search further, raise task.fits and task.seconds.", "yellow")
+    changed = [each.id for each in result.claims if not each.as_recorded and not result.exploration]
+    terminal.paragraph("No verdict is changed." + (f" Not as recorded: {listing(changed)}." if changed else ""))
+
+
+def _explanation(explanation: Explanation, result: Result, command: str) -> None:
+    terminal.say(explanation.change, "bold")
+    claims = [each for each in result.claims if each.id in explanation.claims]
+    rows = [(each.id, each.published, each.recomputed, each.verdict) for each in claims[:_MOST_CLAIMS]]
+    terminal.table(("Claim", "Published", "As it stands", "Verdict"), rows, right=(1, 2), coloured=3)
+    terminal.more(len(claims) - len(rows), "results.json")
+    terminal.paragraph(explanation.evidence)
+    if explanation.overrides:
+        terminal.say(f"  {command}")

@@ -1,0 +1,151 @@
+"""How often invented numbers get an explanation, and how often a planted cause is found. `-s` prints the figures."""
+
+import math
+import os
+
+import numpy as np
+import pytest
+
+from explain.planting import FITS, panel, printed, search, study_of, values_of
+
+pytestmark = pytest.mark.long
+ROUNDS = int(os.environ.get("EXPLAIN_ROUNDS", "2"))  # of ten studies, one for each kind of fit
+
+
+def studies(folder, kinds=FITS):
+    """Each on fresh data, and printed to 2, 3 or 4 places."""
+    for seed in range(ROUNDS * len(FITS)):
+        kind = list(kinds)[seed % len(kinds)]
+        yield study_of(folder, FITS[kind], panel(seed)), np.random.default_rng(seed), 2 + seed // len(kinds) % 3
+
+
+def moved(rng):
+    return 1 + rng.choice([-1, 1]) * 10 ** rng.uniform(-2.5, -0.5)
+
+
+def all_moved(study, rng, places):
+    return {name: value * moved(rng) for name, value in values_of(study).items()}
+
+
+def one_moved(study, rng, places):
+    values = values_of(study)
+    name = rng.choice(list(values))
+    return values | {name: values[name] + rng.choice([-1, 1]) * max(abs(values[name] * (moved(rng) - 1)), 10**-places)}
+
+
+def last_digits(study, rng, places):
+    steps = [-3, -2, -1, 1, 2, 3, 0, 0, 0, 0, 0, 0]
+    return {name: value + rng.choice(steps) * 10**-places for name, value in values_of(study).items()}
+
+
+def errors_scaled(study, rng, places):
+    factor = rng.uniform(0.7, 1.4)
+    return {name: value * (factor if name.endswith("_se") else 1) for name, value in values_of(study).items()}
+
+
+def other_data(study, rng, places):
+    size = 10 ** rng.uniform(-2.5, -0.5)
+    columns = {f"{name}2": f"{name} + {size:.6f} * sin({rng.uniform(1e3, 1e4):.3f} * dose)" for name in ("x", "z")}
+    source = {"file": study["data"], "columns": {name: columns.get(f"{name}2", name) for name in panel().columns}}
+    return values_of(study | {"data": source})
+
+
+def test_invented_numbers_seldom_get_an_explanation(tmp_path):
+    total = np.zeros(4)
+    for invent in (all_moved, one_moved, last_digits, errors_scaled, other_data):
+        counts = np.zeros(4)
+        for study, rng, places in studies(tmp_path):
+            found = search(study, printed(invent(study, rng, places), places))
+            explained = sum(len(each.claims) for each in found.explanations)
+            counts += [
+                explained,
+                explained + len(found.unexplained),
+                explained > 0,
+                bool(explained or found.unexplained),
+            ]
+            for each in found.explanations:
+                print(" ", places, each.claims, each.change)
+        print("{}: {:.0f} of {:.0f} numbers, in {:.0f} of {:.0f} studies".format(invent.__name__, *counts))
+        total += counts
+    assert total[0] / total[1] <= 0.05
+    assert total[2] / total[3] <= 0.05
+
+
+def refitted(changes, words):
+    return lambda study, rng, places: (values_of(study, changes), words)
+
+
+def without_a_row(study, rng, places):
+    row = rng.integers(1, 121)
+    return values_of(study, {"fit.subset": f"row_number() != {row}"}), f"line {row + 1} of"
+
+
+def without_a_group(study, rng, places):
+    name, level = [("firm", rng.integers(24)), ("year", rng.integers(2001, 2006)), ("sector", '"C"')][rng.integers(3)]
+    return values_of(study, {"fit.subset": f"{name} != {level}"}), f"where {name} is {level}"
+
+
+def without_a_term(study, rng, places):
+    term = "b * z" if "start" in study["fit"] else "w"
+    return values_of(study, {"fit.formula": study["fit"]["formula"].replace(f" + {term}", "")}), f"out {term}"
+
+
+def truncated(study, rng, places):
+    return {name: math.trunc(value * 10**places) / 10**places for name, value in values_of(study).items()}, "truncated"
+
+
+def slipped(factor, words):
+    def plant(study, rng, places):
+        values = values_of(study)
+        name = rng.choice(list(values)[::2])
+        return values | {name: values[name] * factor}, words
+
+    return plant
+
+
+def t_for_errors(study, rng, places):
+    values = values_of(study, suffixes=("", "_t"))
+    return {name.replace("_t", "_se"): value for name, value in values.items()}, "is the t value"
+
+
+def exchanged(study, rng, places):
+    values = values_of(study)
+    one, other = rng.choice(list(values), 2, replace=False)
+    return values | {one: values[other], other: values[one]}, "changed places"
+
+
+ROBUST = [kind for kind in FITS if kind not in ("mixed", "cox")]
+CAUSES = {
+    "robust errors": (refitted({"fit.errors": "HC3"}, "HC3"), ROBUST),
+    "clusters": (refitted({"fit.cluster": ["firm"]}, "by firm"), FITS),
+    "Stata's clusters": (refitted({"fit.cluster": ["sector"], "fit.conventions": "stata"}, "by sector"), FITS),
+    "observed information": (refitted({"fit.information": "observed"}, "observed"), ["probit", "negbin"]),
+    "ties": (refitted({"fit.ties": "breslow"}, "Breslow"), ["cox"]),
+    "weights": (refitted({"fit.weights": "staff"}, "by staff"), FITS),
+    "a term": (without_a_term, FITS),
+    "a group": (without_a_group, FITS),
+    "a row": (without_a_row, FITS),
+    "truncation": (truncated, FITS),
+    "a sign": (slipped(-1, "minus sign"), FITS),
+    "a factor of 100": (slipped(100, "100 times"), FITS),
+    "t for an error": (t_for_errors, FITS),
+    "two cells exchanged": (exchanged, FITS),
+}
+
+
+@pytest.mark.parametrize("cause", CAUSES)
+def test_a_planted_cause_is_found(tmp_path, cause):
+    plant, kinds = CAUSES[cause]
+    outcomes = []
+    for study, rng, places in studies(tmp_path, kinds):
+        values, words = plant(study, rng, places)
+        found = search(study, printed(values, places))
+        if found.explanations or found.unexplained:
+            named = any(words in " ".join([each.change, *each.also]) for each in found.explanations)
+            outcomes.append((places, "found" if named else "another" if found.explanations else "quiet"))
+            if outcomes[-1][1] != "found" and (places > 2 or found.explanations):
+                print(" ", places, study["fit"], found.unexplained, [each.change for each in found.explanations])
+    print(f"{cause}: {[(*each, outcomes.count(each)) for each in sorted(set(outcomes))]}")
+    assert sum(outcome == "another" for _, outcome in outcomes) <= 0.1 * len(outcomes)
+    precise = [outcome == "found" for places, outcome in outcomes if places > 2]
+    assert np.mean(precise) >= 0.6
