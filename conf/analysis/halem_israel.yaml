@@ -5,6 +5,7 @@ defaults:
 
 title: "Halem v2's method on Israel's series"
 paper:
+  order: 16
   status: >-
     The paper says that Israel gives a similar graph, and prints no numbers. Its author withdrew the English estimate
     in version 3. Preprint, not peer reviewed.
@@ -59,7 +60,8 @@ audit:
 conclusions:
   floor:
     statement: Positivity in Israel levels off at a false positive floor.
-    holds_if: default.FPR_q05 > 0 & lowest >= FPR_lower
+    holds_if: FPR_lower_gls > 0 & default.FPR_q05 > 0 & lowest >= FPR_lower_gls
+    fails_if: lowest < FPR_lower_gls
     evidence: >-
-      The fitted floor is {FPR:.2%} (standard error {FPR_se:.2%}), and positivity went on to {lowest:.2%} in April. Other
-      windows put the floor anywhere from {default.FPR_min:.2%} to {default.FPR_max:.2%}.
+      The fitted floor is {FPR:.2%} (GLS interval {FPR_lower_gls:.2%} to {FPR_upper_gls:.2%}), and positivity went on to
+      {lowest:.2%} in April. Other windows put the floor anywhere from {default.FPR_min:.2%} to {default.FPR_max:.2%}.

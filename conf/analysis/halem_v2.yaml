@@ -5,6 +5,11 @@ defaults:
 
 title: "Halem v2, Table 2: decay to a false positive floor (withdrawn)"
 paper:
+  order: 15
+  answer: >-
+    The estimates and standard errors reproduce, the floor of {FPR:.2%} among them, on two readings picked with the table
+    in view. Positivity then fell to {later.lowest:.2%}, so the floor was not the false positive rate. The author said
+    so himself in version 3, and withdrew it.
   status: >-
     Withdrawn by its author: version 3 rejects this estimate of the false positive rate, because positivity later
     fell below it. Preprint, not peer reviewed.
@@ -20,7 +25,10 @@ assumptions:
     Each was the better of two readings of the paper that were tried against Table 2. Claims that agree under
     only some of those readings are marked calibrated.
   tests: Tests are from the release of 29 April 2021, the earliest found.
-  end_rate: The paper gives no formula for rEnd. It is taken as the derivative of the exponent on the last day.
+  end_rate: >-
+    The paper gives no formula for rEnd. It is taken as the derivative of the exponent on the last day. Its variance
+    adds those of r0 and of the product rule's two terms, as the text describes.
+  counts: The paper does not date its daily counts of tests. They are taken as 7-day means on 29 March, the last day.
   bounds: The paper prints no bounds. I0 and FPR are kept between 0 and 1, and neither reaches a bound.
 
 sources:
@@ -36,13 +44,34 @@ columns:
 
 window: {start: 2021-01-01, end: 2021-03-29}
 
+derived:
+  rEnd:
+    value: r0 + kvax * last((v + vax - 2 * vax0) * t)
+    lower: rEnd - 2 * rEnd_spread
+    upper: rEnd + 2 * rEnd_spread
+  rEnd_spread: sqrt(r0_se^2 + kvax_se^2 * (last(2 * (vax - vax0) * t)^2 + last(t^2 * (vax - lag(vax, 1)))^2))
+
 variants:
   later: {choices.release: 2021-04-30}
+  counts:   # what the Methods say of the tests; it has a shipped table of its own
+    columns:
+      daily_change: abs(rollsum(tests, 7) / lag(rollsum(tests, 7), 1) - 1)
+      last_tests: ifelse(date == "2021-03-29", rollmean(tests, 7), NA)
+      last_confirmed: ifelse(date == "2021-03-29", rollmean(lfd_confirmed, 7), NA)
+      last_unconfirmed: ifelse(date == "2021-03-29", rollmean(lfd_only, 7), NA)
+    ship: [pctPCRpos, v, daily_change, last_tests, last_confirmed, last_unconfirmed]
+    derived:
+      largest_change: max(daily_change)
+      days_over: sum(daily_change >= 0.04)
+      largest_later_change: max(daily_change, from = "2021-02-01")
+      tests_a_day: at(last_tests, "2021-03-29")
+      confirmed_a_day: at(last_confirmed, "2021-03-29")
+      unconfirmed_a_day: at(last_unconfirmed, "2021-03-29")
 
 notes:
   end_rate: &end_rate >-
-    The paper gives no formula for rEnd. Its stated method, adding the variances of the terms, gives a standard error of
-    {rEnd_se:.2%} on the derivative used here; the paper's interval is narrower.
+    The paper gives no formula for rEnd. The exponent's derivative gives {rEnd:.2%}, and the paper's way of adding
+    variances a standard error of {rEnd_spread:.3%}. So the interval has about the printed width, and lies a little lower.
   eq8: &eq8 >-
     Eq. 8 as printed gives {Iend_upper:.3%}. Applying the residual error to the prevalence in place of the positivity, and
     adding two standard errors of FPR, gives {Iend * exp(2 * resid_se) + 2 * FPR_se:.3%}, so the code may have done that.
@@ -79,9 +108,9 @@ published:
   rGeo: "6.401%"
   rGeo_lower: "5.797%"
   rGeo_upper: "7.006%"
-  rEnd: {printed: "14.729%", caveats: [calibrated]}
-  rEnd_lower: {printed: "13.299%", verdict: differs, reason: *end_rate}
-  rEnd_upper: {printed: "16.158%", verdict: differs, reason: *end_rate}
+  rEnd: {printed: "14.729%", verdict: differs, reason: *end_rate}
+  rEnd_lower: {printed: "13.299%", caveats: [calibrated], reason: *end_rate}
+  rEnd_upper: {printed: "16.158%", caveats: [calibrated], reason: *end_rate}
   FPR_percent: {printed: "1.161%", value: FPR, caveats: [calibrated]}
   FPR_lower: "1.096%"
   FPR_upper: "1.226%"
@@ -98,15 +127,59 @@ published:
   abstract_r0: {printed: "3.0%", value: r0, where: Abstract}
   abstract_r0_lower: {printed: "2.79%", value: r0_lower, where: Abstract}
   abstract_r0_upper: {printed: "3.14%", value: r0_upper, where: Abstract}
-  abstract_rEnd: {printed: "14.7%", value: rEnd, where: Abstract}
-  abstract_rEnd_lower: {printed: "13.30%", value: rEnd_lower, where: Abstract, verdict: differs, reason: *end_rate}
-  abstract_rEnd_upper: {printed: "16.16%", value: rEnd_upper, where: Abstract, verdict: differs, reason: *end_rate}
+  abstract_rEnd: {printed: "14.7%", value: rEnd, where: Abstract, caveats: [calibrated]}
+  abstract_rEnd_lower: {printed: "13.30%", value: rEnd_lower, where: Abstract, caveats: [calibrated], reason: *end_rate}
+  abstract_rEnd_upper: {printed: "16.16%", value: rEnd_upper, where: Abstract, caveats: [calibrated], reason: *end_rate}
   abstract_I0: {printed: "14.3%", value: I0, where: Abstract}
   abstract_I0_lower: {printed: "13.75%", value: I0_lower, where: Abstract}
   abstract_I0_upper: {printed: "14.87%", value: I0_upper, where: Abstract}
   abstract_Iend: {printed: "0.06%", value: Iend, where: Abstract, verdict: differs, reason: *rounding}
   abstract_Iend_lower: {printed: "0.00%", value: Iend_lower, where: Abstract}
   abstract_Iend_upper: {printed: "0.13%", value: Iend_upper, where: Abstract, verdict: differs, reason: *eq8}
+  daily_change:
+    printed: "<4%"
+    value: counts.largest_change
+    where: "Methods: Data"
+    caveats: [substitute data]
+    verdict: differs
+    reason: >-
+      In a later release than the author's, the rolling sum of tests moves by 4% or more on {counts.days_over:.0f} of the
+      {n_obs:.0f} days. From February on, its largest move is {counts.largest_later_change:.1%}.
+  tests_a_day:   # "about 240,000"
+    printed: "0.24M"
+    value: counts.tests_a_day
+    where: "Methods: Data"
+    caveats: [calibrated]
+    reason: The day was picked with this number in view. There were more tests in January.
+  retests_a_day:   # "about 800"
+    printed: "0.8 thousand"
+    value: counts.confirmed_a_day + counts.unconfirmed_a_day
+    where: "Methods: Data"
+    verdict: differs
+    reason: >-
+      The paper gives a round figure and no date. It lies between the confirmed lateral flow positives alone,
+      {counts.confirmed_a_day:,.0f} a day, and both kinds. Either is a small share of the tests, which is its point.
+
+figures:
+  floor:   # the later release reaches the April days that the conclusion cites
+    end: 2021-04-25
+    panels:
+      - y_label: Share of tests
+        log_y: true
+        percent: true
+        y_range: [0.0003, 0.25]
+        layers:
+          - {y: pctPCRpos, style: points, rows: fitted, label: Fitted data}
+          - {y: pctPCRpos, of: later, style: open, rows: later, label: Later data (30 April release)}
+          - {y: model, colour: 1, label: Model}
+          - {y: model, colour: 1, style: dashed, rows: later, label: Projection}
+          - {y: prevalence, colour: 2, rows: all, label: Implied prevalence}
+          - {y: FPR, colour: 0, style: dotted, rows: all, label: Fitted floor (FPR)}
+      - y_label: Immunity
+        percent: true
+        layers:
+          - {y: v, rows: all, colour: 3, style: dashed, label: On the day}
+          - {y: vax, rows: all, colour: 3, label: Mean since the start}
 
 sweeps:
   cutoff:
@@ -122,7 +195,9 @@ audit:
 conclusions:
   floor:
     statement: Positivity will level off at the false positive rate.
-    holds_if: later.lowest >= FPR_lower
+    holds_if: later.lowest >= FPR_lower_gls & later.lowest <= FPR_upper_gls
+    fails_if: later.lowest < FPR_lower_gls
     evidence: >-
-      By 25 April positivity had fallen to {later.lowest:.2%}, against a floor of {FPR:.2%}. Moving the cut-off takes
-      the fitted floor anywhere from {cutoff.FPR_min:.2%} to {cutoff.FPR_max:.2%}.
+      By 25 April positivity had fallen to {later.lowest:.2%}, against a floor of {FPR:.2%} (GLS interval
+      {FPR_lower_gls:.2%} to {FPR_upper_gls:.2%}). Moving the cut-off takes the fitted floor anywhere from
+      {cutoff.FPR_min:.2%} to {cutoff.FPR_max:.2%}. The author withdrew the estimate for the same reason.

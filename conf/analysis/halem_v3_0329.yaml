@@ -1,8 +1,9 @@
 defaults:
-  - parts/halem_two_period_tables@_here_
+  - parts/halem_v3_tables@_here_
   - _self_
 
 title: "Halem v3, Table 2: two-period decay to 29 March 2021"
+paper: {order: 11}
 
 window:
   end: 2021-03-29
@@ -28,9 +29,9 @@ published:
   resid_se: "0.0503"
   resid_df: "79"
   n_obs: "83"
-  days0: "61"
-  days1: "22"
-  vax_start: {printed: "1.453%", verdict: differs, reason: "${analysis.notes.early_doses}"}
+  days0: {printed: "61"}
+  days1: {printed: "22"}
+  vax_start: {printed: "1.453%"}
   vax_change: "11.318%"
   vax_end: "16.088%"
   I0_percent: {printed: "17.021%", value: I0}
@@ -50,17 +51,17 @@ published:
     reason: >-
       This limit is so near zero that a gap of {(r1_upper - 0.00044) / r1_se:.3f} of r1's standard error is more than
       1% of it.
-  rEnd0: "4.610%"
-  rEnd0_lower: {printed: "4.311%", verdict: differs, reason: "${analysis.notes.end_interval}"}
-  rEnd0_upper: {printed: "4.909%", verdict: differs, reason: "${analysis.notes.end_interval}"}
-  rEnd1: {printed: "2.897%", verdict: differs, reason: "${analysis.notes.end_rate}"}
-  rEnd1_lower: {printed: "2.185%", verdict: differs, reason: "${analysis.notes.end_interval}"}
-  rEnd1_upper: {printed: "3.609%", verdict: differs, reason: "${analysis.notes.end_interval}"}
+  rEnd0: {printed: "4.610%"}
+  rEnd0_lower: {printed: "4.311%"}
+  rEnd0_upper: {printed: "4.909%"}
+  rEnd1: {printed: "2.897%"}
+  rEnd1_lower: {printed: "2.185%"}
+  rEnd1_upper: {printed: "3.609%"}
   variance: "0.60368"
   sd_resid: {printed: "0.05026", value: resid_se}
   rSquared: "0.99582"
   rSquaredAdj: "0.99566"
-  later_days: {printed: "27", value: april.n_obs - march.n_obs, where: "Results, Figure 1"}
+  later_days: {printed: "27", value: april.n_obs - march.n_obs, where: "Results, Figure 1", caveats: [set by the study]}
 
 audit:
   holdout: {end: 2021-04-25}
@@ -71,4 +72,4 @@ conclusions:
     holds_if: holdout_rmse < holdout_naive_rmse
     evidence: >-
       Over the next {holdout_n:.0f} days its log error is {holdout_rmse:.3f} (root mean square), against
-      {holdout_naive_rmse:.3f} for carrying the last value forward.
+      {holdout_naive_rmse:.3f} for carrying the last value forward. The model is given the doses of those days.

@@ -1,11 +1,38 @@
 defaults:
-  - parts/halem_two_period_tables@_here_
+  - parts/halem_v3_tables@_here_
   - _self_
 
 title: "Halem v3, Table 1: two-period decay to 25 April 2021"
+paper:
+  order: 10
+  answer: >-
+    The estimates and standard errors of both tables reproduce. The decay did quicken as immunity grew (kvax
+    {kvax:.1%}), but autocorrelation widens the interval to {kvax_lower_gls:.1%} to {kvax_upper_gls:.1%}, and plain
+    time fits as well as immunity does, so these data cannot say that vaccination was the cause.
+
+assumptions:
+  change: >-
+    The paper does not print t1. It is taken as 7 March, the last day of the tables' first period. It was picked with
+    the tables in view: 8 March was also tried, and turns 26 verdicts here to differs, or 31 with the calibrated
+    end-of-period rates.
+  denominator: >-
+    For the optional correction of the denominator, both kinds of lateral flow positive are taken out, as in version 2.
+    That was the best of three readings tried against the printed differences.
+
+columns:   # what positivity would gain, were lateral flow positives taken out of the tests
+  pcr_tests: (rollsum(pcr_only, 7) + rollsum(lfd_confirmed, 7)) / people_positive
+  correction: rollsum(pcr_only, 7) / (pcr_tests - rollsum(lfd_confirmed + lfd_only, 7)) - pctPCRpos
+  correction_confirmed: rollsum(pcr_only, 7) / (pcr_tests - rollsum(lfd_confirmed, 7)) - pctPCRpos
+ship: [pctPCRpos, v, correction, correction_confirmed]
 
 window:
   end: 2021-04-25
+
+derived:
+  correction_mean: mean(correction)
+  correction_sd: sd(correction)
+  correction_confirmed_mean: mean(correction_confirmed)
+  correction_confirmed_sd: sd(correction_confirmed)
 
 claim_defaults: {where: Table 1}
 published:
@@ -28,9 +55,9 @@ published:
   resid_se: "0.0511"
   resid_df: "106"
   n_obs: "110"
-  days0: "61"
-  days1: "49"
-  vax_start: {printed: "1.453%", verdict: differs, reason: "${analysis.notes.early_doses}"}
+  days0: {printed: "61"}
+  days1: {printed: "49"}
+  vax_start: {printed: "1.453%"}
   vax_change: "11.318%"
   vax_end: "21.818%"
   I0_percent: {printed: "16.867%", value: I0}
@@ -45,12 +72,12 @@ published:
   r1_percent: {printed: "-0.988%", value: r1}
   r1_lower: "-1.661%"
   r1_upper: "-0.315%"
-  rEnd0: "4.699%"
-  rEnd0_lower: {printed: "4.412%", verdict: differs, reason: "${analysis.notes.end_interval}"}
-  rEnd0_upper: {printed: "4.987%", verdict: differs, reason: "${analysis.notes.end_interval}"}
-  rEnd1: {printed: "3.591%", verdict: differs, reason: "${analysis.notes.end_rate}"}
-  rEnd1_lower: {printed: "2.869%", verdict: differs, reason: "${analysis.notes.end_interval}"}
-  rEnd1_upper: {printed: "4.312%", verdict: differs, reason: "${analysis.notes.end_interval}"}
+  rEnd0: {printed: "4.699%"}
+  rEnd0_lower: {printed: "4.412%"}
+  rEnd0_upper: {printed: "4.987%"}
+  rEnd1: {printed: "3.591%"}
+  rEnd1_lower: {printed: "2.869%"}
+  rEnd1_upper: {printed: "4.312%"}
   variance: "0.98016"
   sd_resid: {printed: "0.05113", value: resid_se}
   rSquared: "0.99733"
@@ -65,11 +92,19 @@ published:
     value: >-
       abs(april.I0 - march.I0) <= 2 * march.I0_se & abs(april.kvax - march.kvax) <= 2 * march.kvax_se &
       abs(april.r0 - march.r0) <= 2 * march.r0_se & abs(april.r1 - march.r1) <= 2 * march.r1_se
+  correction_mean: &correction
+    printed: "0.03%"
+    where: "Methods: Data"
+    caveats: [calibrated]
+    reason: >-
+      Taking out only the confirmed lateral flow positives gives a mean of {correction_confirmed_mean:.3%} and a standard
+      deviation of {correction_confirmed_sd:.3%}. Either way the correction is slight, as the paper says.
+  correction_sd: *correction
   spreadsheet_check:
     statement: Weekly Test and Trace figures line up with the daily series
     where: "Methods: Data"
     verdict: untestable
-    reason: The two Test and Trace spreadsheets of week 46 were not found.
+    reason: The two Test and Trace spreadsheets of week 46 were not obtained. The paper gives their addresses.
 
 sweeps:
   default:
@@ -145,5 +180,7 @@ conclusions:
   specification:
     statement: kvax stays above zero under other defensible choices.
     holds_if: default.kvax_q05 > 0
+    fails_if: default.kvax_median <= 0
     evidence: >-
-      Nine in ten of {default.n:,.0f} specifications put kvax between {default.kvax_q05:.1%} and {default.kvax_q95:.1%}.
+      Nine in ten of {default.n:,.0f} specifications put kvax between {default.kvax_q05:.1%} and {default.kvax_q95:.1%},
+      and the lowest is {default.kvax_min:.1%}. These are estimates from much the same data, and not an interval.

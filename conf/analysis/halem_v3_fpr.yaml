@@ -5,6 +5,7 @@ defaults:
 
 title: "Halem v3: the revised one-period model with a floor"
 paper:
+  order: 12
   status: Its author rejects this estimate in the same paper, because later data fall below it. Preprint, not peer reviewed.
 
 assumptions:
@@ -40,8 +41,10 @@ audit:
 
 conclusions:
   artefact:
-    statement: The fitted floor is an artefact, and the false positive rate is below it.
-    holds_if: lowest < FPR_lower
+    statement: The fitted floor is an artefact, and the false positive rate in April was below it.
+    holds_if: lowest < FPR_lower_gls
+    fails_if: lowest >= FPR
     evidence: >-
-      By 25 April positivity had fallen to {lowest:.2%}, against a floor of {FPR:.2%}. Moving the cut-off takes the
-      fitted floor anywhere from {cutoff.FPR_min:.2%} to {cutoff.FPR_max:.2%}.
+      By 25 April positivity had fallen to {lowest:.2%}, against a floor of {FPR:.2%} (GLS interval
+      {FPR_lower_gls:.2%} to {FPR_upper_gls:.2%}). Moving the cut-off takes the fitted floor
+      anywhere from {cutoff.FPR_min:.2%} to {cutoff.FPR_max:.2%}.

@@ -4,6 +4,7 @@ defaults:
   - _self_
 
 title: "Halem v3: the two-period model with a floor"
+paper: {order: 13}
 
 assumptions:
   option: The paper offers this model as an option, and prints no fit of it. FPR is kept between 0 and 1.
@@ -17,6 +18,13 @@ fit:   # Eq. 8 in Eq. 12
   start: {FPR: 0.001}
   lower: {FPR: 0}
   upper: {FPR: 1}
+
+variants:
+  march22: {window.end: 2021-03-22}
+  march29: {window.end: 2021-03-29}
+  april5: {window.end: 2021-04-05}
+  april12: {window.end: 2021-04-12}
+  april19: {window.end: 2021-04-19}
 
 published:
   floor_not_separable:
@@ -33,6 +41,18 @@ sweeps:
 
 conclusions:
   no_floor:
-    statement: These data cannot separate a false positive rate from zero.
-    holds_if: FPR - 2 * FPR_se_hac <= 0
-    evidence: The floor is {FPR:.2%}, with an ordinary standard error of {FPR_se:.2%} and a Newey-West one of {FPR_se_hac:.2%}.
+    statement: The data to 25 April cannot separate a false positive rate from zero.
+    holds_if: FPR_lower_gls <= 0
+    evidence: >-
+      The floor is {FPR:.2%}, and its GLS interval reaches {FPR_upper_gls:.2%}. So they do not show that the rate is zero
+      either.
+  no_floor_earlier:
+    statement: Nor can the data to any earlier weekly cut-off, from 22 March on.
+    holds_if: >-
+      pmax(march22.FPR_lower_gls, march29.FPR_lower_gls, april5.FPR_lower_gls, april12.FPR_lower_gls,
+      april19.FPR_lower_gls) <= 0
+    evidence: >-
+      Cut at 5 April, the floor is {april5.FPR:.2%}, with an ordinary standard error of {april5.FPR_se:.2%} and a GLS
+      interval of {april5.FPR_lower_gls:.2%} to {april5.FPR_upper_gls:.2%}. Over {cutoff.n:.0f} daily cut-offs it runs from
+      {cutoff.FPR_min:.2%} to {cutoff.FPR_max:.2%}, though positivity itself fell to {lowest:.2%}. The paper warns that
+      its model can find such a false floor.

@@ -30,3 +30,17 @@ derived:
 audit:
   hac_lags: 7
   block: 14   # twice the span of the rolling sums
+
+labels:
+  pctPCRpos: PCR positivity
+  log(pctPCRpos): Log of PCR positivity
+  I0: Initial prevalence, I0
+  r0: First decay rate, r0
+  r1: Second decay rate, r1
+  kvax: Effect of immunity on the decay rate, kvax
+  FPR: Fitted floor, FPR
+  lag: Days to immunity
+  first_dose: First dose's effect
+  second_dose: Second dose's effect
+  release: Data release
+  change_date: First period's last day

@@ -7,6 +7,7 @@ choices:
   before_campaign: 2020-12-07
 
 assumptions:
+  material: The author offers his code and data with the preprint on medRxiv. They were not obtained, so public releases are used.
   doses: >-
     The paper does not say how it filled in doses before daily reporting began on 10 January 2021. The weekly figures
     are interpolated linearly here.

@@ -7,7 +7,7 @@ variants:
   march: {window.end: 2021-03-29}
   april: {window.end: 2021-04-25}
 
-notes:
+notes:   # end_rate and end_interval explain the plain rates of halem_two_periods, for studies that keep them
   early_doses: >-
     It rests on doses before daily reporting began, and the paper does not say how it filled them in.
   end_rate: >-
@@ -41,13 +41,17 @@ figures:
 conclusions:
   vaccination:
     statement: The decay of positivity quickens as vaccination immunity grows (kvax is above zero).
-    holds_if: kvax - 2 * kvax_se_hac > 0
+    holds_if: kvax_lower_gls > 0
+    fails_if: kvax_upper_gls <= 0
     evidence: >-
-      With Newey-West errors kvax is {kvax:.1%}, from {kvax - 2 * kvax_se_hac:.1%} to {kvax + 2 * kvax_se_hac:.1%}.
-      This is an association in one time series, in which immunity rises steadily with time.
+      kvax is {kvax:.1%}. The GLS interval, which allows for autocorrelation, runs from {kvax_lower_gls:.1%} to
+      {kvax_upper_gls:.1%}. This is an association in one time series, in which immunity rises steadily with time.
   precision:
     statement: kvax is known about as precisely as the printed interval says.
-    holds_if: kvax_se_hac < 1.25 * kvax_se
+    holds_if: kvax_se_gls < 1.25 * kvax_se
+    fails_if: kvax_se_gls > 2 * kvax_se
     evidence: >-
-      The residuals are autocorrelated (Durbin-Watson {durbin_watson:.2f}), and the Newey-West error is
-      {kvax_se_hac / kvax_se:.1f} times the ordinary one.
+      The errors are autocorrelated ({error_correlation:.2f} from one day to the next), and the GLS standard error is
+      {kvax_se_gls / kvax_se:.1f} times the ordinary one. In simulation the ordinary interval covers the truth
+      {kvax_coverage_ordinary:.0%} of the time, and the GLS interval {kvax_coverage_gls:.0%}. The paper itself advises
+      caution with this estimate.

@@ -8,8 +8,8 @@ choices:
 
 assumptions:
   change: >-
-    t1 is the last day of the first period, 7 March, as the tables' periods imply. The paper does not print t1;
-    8 March was also tried, and fits the tables less well.
+    The paper does not print t1. It is taken as 7 March, the last day of the tables' first period. It was picked with
+    the tables in view: 8 March, the first day of the second period, was also tried, and agrees with them far less well.
   end_rates: >-
     The paper gives no formula for the end-of-period rates. They are taken as r + kvax * v on the period's last day.
 

@@ -7,6 +7,7 @@ paper:
   citation: >-
     Halem M. Correcting COVID-19 PCR Prevalence for False Positives in the Presence of Vaccination Immunity.
     medRxiv, version 2, 7 April 2021.
+  name: Halem, version 2
   doi: 10.1101/2021.04.06.21255029
 
 terms:

@@ -7,6 +7,7 @@ paper:
   citation: >-
     Halem M. Correcting Covid-19 PCR Prevalence for False Positives in the Presence of Vaccination Immunity.
     medRxiv, version 3, 30 April 2021.
+  name: Halem, version 3
   doi: 10.1101/2021.04.06.21255029
   status: Preprint, not peer reviewed.
 
