@@ -3,6 +3,7 @@ defaults:
   - _self_
 
 title: "Johnson, Fig. 4: eight local authorities"
+paper: {order: 23}
 
 choices:
   authorities:   # or `all`
@@ -16,10 +17,22 @@ sources:
 fit:
   groups: ${analysis.choices.authorities}
 
+variants:
+  before_christmas: {window.end: 2020-12-24}
+
 published:
   same_equation:
     statement: All eight authorities scale, having negative intercepts
     value: pooled_n_groups == 8
     where: "Section 2, Fig. 4"
     verdict: exact
-    reason: The paper prints no number for this figure. The sets pool to an R² of {pooled_r_squared:.3f}.
+    reason: >-
+      The paper prints no number for this figure. The sets pool to an R² of {pooled_r_squared:.3f}, or
+      {before_christmas.pooled_r_squared:.3f} without Christmas week.
+
+sweeps:
+  default:
+    title: The pooled R² with and without Christmas week
+    estimates: [pooled_r_squared]
+    grid:
+      window.end: {from: 2020-11-26, to: 2020-12-31, step: 7}

@@ -1,17 +1,67 @@
 defaults:
-  - parts/johnson_table1@_here_
+  - parts/johnson_table1_pcr@_here_
   - _self_
 
 title: "Johnson, Table 1: the scaling law in four countries"
+paper:
+  order: 20
+  answer: >-
+    The author's own points were not obtained, and public data give the pattern but few of the printed numbers.
+    Positivity does rise with tests (pooled R² {pooled_r_squared:.2f}). That the rise is false positives is not
+    supported: infections, as the ONS survey measured them, fit GB's positivity better than tests do (R²
+    {GB_rival_prevalence_r_squared:.2f} against {GB_r_squared:.2f}).
+
+assumptions:
+  survey: >-
+    The ONS survey's modelled prevalence for England stands for the United Kingdom's. It swabs a random sample of
+    households whatever their symptoms, so it does not depend on who seeks a test, though its swabs are PCR tests too.
+
+variants:
+  prevalence:
+    sources.ons: &ons
+      pinned: ons_infection_survey_2022-04-15.csv
+      date: start_date
+      keep: level == "national" & geography == "England"
+      columns: {area: '"United Kingdom"', prevalence: 100 * proportion_pos}
+    fit.groups: [GB]
+    fit.formula: positivity ~ slope * prevalence + P0
+    fit.start: {gradient: null, slope: 1}
+    derived: null
+    pool: null
+  with_prevalence:
+    sources.ons: *ons
+    fit.groups: [GB]
+    fit.formula: positivity ~ gradient * tests + slope * prevalence + P0
+    fit.start.slope: 1
 
 claim_defaults:
   verdict: differs
   reason: >-
-    The author's points, read off plots about every ten days over a period given only loosely, are lost. Every day
-    from June gives flatter lines. The sweep shows that later starts come near Table 1.
+    The author's points, read off plots about every ten days over a period given only loosely, were not obtained. Every
+    day from June gives flatter lines. Later starts come near Table 1, as the sweep and johnson_countries_calibrated show.
 published:
   pooled_r_squared:
     reason: It follows from the four fits, whose points are not the author's.
+
+figures:
+  countries: {findings: true}
+  scaled: {title: "Positivity against tests, each scaled by its own intercept (Fig. 2)", findings: true}
+
+audit:
+  rivals:
+    prevalence: {label: the ONS survey's prevalence in place of tests, both: with_prevalence, estimates: [gradient]}
+
+conclusions:
+  false_positives:
+    statement: The rise of positivity with tests is false positives, so it remains once infections are allowed for.
+    holds_if: GB_rival_prevalence_gradient_lower_gls > GB_gradient / 2
+    fails_if: GB_rival_prevalence_gradient_upper_gls < GB_gradient / 2
+    evidence: >-
+      Over the same {GB_rival_prevalence_n:.0f} days, GB's positivity has an R² of {GB_rival_prevalence_r_squared:.3f} on
+      the ONS survey's prevalence, and {GB_rival_prevalence_own_r_squared:.3f} on tests. With both in the model, the
+      gradient on tests goes from {GB_gradient:.2f} to {GB_rival_prevalence_gradient:.2f} (GLS interval
+      {GB_rival_prevalence_gradient_lower_gls:.2f} to {GB_rival_prevalence_gradient_upper_gls:.2f}). The test asks whether
+      half of it is left. It covers GB only, and takes the survey's positives for infections.
 
 sweeps:
   default:

@@ -1,8 +1,9 @@
 defaults:
-  - parts/johnson_table1@_here_
+  - parts/johnson_table1_pcr@_here_
   - _self_
 
 title: "Johnson, Table 1, with windows calibrated to it"
+paper: {order: 21}
 
 assumptions:
   windows: >-
@@ -19,14 +20,12 @@ window:
 claim_defaults:
   caveats: [calibrated]
   verdict: differs
-  reason: The nearest daily window still misses. The author's points were a sample of about every tenth day, and are lost.
+  reason: The nearest daily window still misses. The author's points, a sample of about every tenth day, were not obtained.
 published:
   AT_P0: {verdict: exact, reason: &picked The windows were picked to match Table 1.}
   SE_gradient: {verdict: close, reason: *picked}
-  SE_P0: {verdict: close, reason: *picked}
   DE_Sigma0: {verdict: close, reason: *picked}
-  pooled_r_squared: {verdict: close, reason: *picked}
 
 conclusions:
   scaling:
-    statement: On windows picked to match Table 1, the common line fits better than unlinked series would give.
+    statement: On windows picked to match Table 1, the common line fits better than shared straight-line trends would give.

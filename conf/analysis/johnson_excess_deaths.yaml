@@ -1,20 +1,36 @@
 defaults:
-  - parts/johnson_corroboration@_here_
+  - parts/johnson_corroboration_pcr@_here_
   - johnson_real_cases@uses.real_cases
   - _self_
 
 title: "Johnson, Figs. 10-11: real cases against excess deaths"
+paper: {order: 27}
 
 choices:
   shift: 28   # cases are moved forward four weeks
+  deaths: phe
+
+options:
+  deaths: {phe: phe_excess, economist: excess}
 
 assumptions:
   deaths: >-
-    Public Health England's excess deaths were not found. The Economist's stand in, with their own baseline. England is
-    the sum of its nine regions, and a week is dated by its last day.
+    Public Health England's excess deaths are from its report of 7 May 2021, a later one than the paper cites. England is
+    the sum of its nine regions, and a week is dated by its last day. The Economist's file gives the populations, and
+    its own estimate of the deaths (choices.deaths=economist).
   window: Weeks run from September 2020 to 12 February 2021, the end of the report that the paper cites.
 
 sources:
+  phe:
+    - pinned: phe_excess_deaths_2021-05-07.xlsx
+      date: Period_End
+      keep: Chart_Name == "Region"
+      add_up: true
+      columns: {area: '"England"', phe_excess: Excess_Deaths}
+    - pinned: phe_excess_deaths_2021-05-07.xlsx
+      date: Period_End
+      keep: Chart_Name == "Region" & RGN09NM == "London"
+      columns: {area: RGN09NM, phe_excess: Excess_Deaths}
   deaths:
     - pinned: economist_excess_deaths_2021-05-11.csv
       date: end_date
@@ -29,7 +45,7 @@ sources:
       columns: {area: region, excess: excess_deaths, population: population}
 
 columns:
-  observed: 1e5 * excess / population
+  observed: 1e5 * ${analysis.options.deaths.${analysis.choices.deaths}} / population
 
 window: {start: 2020-09-01, end: 2021-02-12}
 
@@ -37,18 +53,30 @@ fit:
   by: area
   subset: "!is.na(observed)"   # deaths are weekly
 
+derived:
+  r_at_21_days: cor(lag(real, 21), observed)
+  r_at_28_days: cor(lag(real, 28), observed)
+
 claim_defaults: {where: "Section 4, Figs. 10-11", caveats: [substitute data], verdict: differs}
 published:
   England_r_squared:
     printed: "0.833"
     where: "Abstract; Section 4, Fig. 11"
     reason: &other_series >-
-      Neither the deaths nor the baseline is the author's. On the same weeks, plain reported cases reach
-      {England_reported_r_squared:.3f} for England and {London_reported_r_squared:.3f} for London.
+      The author's corrected cases were not obtained, and these depend strongly on the tests counted. PCR tests only give
+      {pcr.England_r_squared:.3f} for England and {pcr.London_r_squared:.3f} for London.
   London_r_squared: {printed: "0.665", reason: *other_series}
   England_real_best_shift:
     printed: "28"
-    reason: With the substitute deaths the best shift is shorter, and its R² is {England_real_best_r_squared:.3f}.
+    reason: >-
+      The best shift has an R² of {England_real_best_r_squared:.3f}. On PCR tests only it is
+      {pcr.England_real_best_shift:.0f} days, with {pcr.England_real_best_r_squared:.3f}.
+  shifts_21_to_28:
+    statement: Shifts of 21 to 28 days give a reasonable correlation, read as r of 0.5 or more at both
+    value: England_r_at_21_days >= 0.5 & England_r_at_28_days >= 0.5
+    reason: >-
+      The paper puts no number on it. With all tests r is {England_r_at_21_days:.2f} and {England_r_at_28_days:.2f}. On
+      PCR tests only it is {pcr.England_r_at_21_days:.2f} and {pcr.England_r_at_28_days:.2f}, which bears the paper out.
 
 figures:
   comparison:
@@ -59,27 +87,38 @@ figures:
     y_label: Per 100,000 people
     layers:
       - {y: observed, style: points, colour: 0, label: Excess deaths a week}
-      - {y: real_shifted, colour: 1, label: Corrected cases a day}
+      - {y: real_shifted, colour: 1, label: "Corrected cases a day, all tests"}
+      - {y: real_shifted, of: pcr, colour: 3, style: dotted, label: "The same, PCR tests only"}
       - {y: reported_shifted, colour: 2, style: dashed, label: Reported cases a day}
   correlation:
     kind: scatter
     title: Excess deaths against corrected cases (Fig. 11)
+    split_groups: true
     x: real_shifted
     x_label: Corrected cases per 100,000, shifted
     y_label: Excess deaths per 100,000
     layers:
-      - {y: observed, style: points, rows: fitted}
-      - {y: fitted, rows: fitted}
+      - {y: observed, style: points, rows: fitted, colour: 1, label: All tests}
+      - {y: fitted, rows: fitted, colour: 1}
+      - {y: observed, of: pcr, style: open, rows: fitted, colour: 3, label: PCR tests only}
+      - {y: fitted, of: pcr, rows: fitted, colour: 3, style: dotted}
 
 conclusions:
   corroborates:
-    statement: The correction brings cases closer to England's excess deaths.
-    holds_if: default.England_gain_median > 0
+    statement: >-
+      England's excess deaths corroborate the correction, in that corrected cases track them better than reported ones.
+    holds_if: pcr_only.England_gain_q05 > 0
+    fails_if: pcr_only.England_gain_q95 < 0
     evidence: >-
-      At the paper's shift, R² is {England_r_squared:.3f} for corrected cases and {England_reported_r_squared:.3f} for
-      reported ones. At their best shifts it is {England_real_best_r_squared:.3f} ({England_real_best_shift:+.0f} days)
-      and {England_reported_best_r_squared:.3f} ({England_reported_best_shift:+.0f} days). Over {default.n:.0f} other
-      readings, the correction changes R² by {default.England_gain_min:+.2f} to {default.England_gain_max:+.2f}.
+      On PCR tests only, R² at the paper's shift is {pcr.England_r_squared:.3f} for corrected cases and
+      {pcr.England_reported_r_squared:.3f} for reported ones, over {pcr.England_n_obs:.0f} weeks. At their best shifts it is
+      {pcr.England_real_best_r_squared:.3f} and {pcr.England_reported_best_r_squared:.3f}. Over {pcr_only.n:.0f} readings, the
+      correction changes R² by {pcr_only.England_gain_min:+.2f} to {pcr_only.England_gain_max:+.2f}. The paper does not
+      make this comparison.
 
 sweeps:
   default: {estimates: [England_gain, England_r_squared, London_r_squared]}
+  pcr_only: {estimates: [England_gain, England_r_squared, London_r_squared]}
+
+labels:
+  observed: Excess deaths per 100,000

@@ -3,11 +3,15 @@ defaults:
   - _self_
 
 title: "Johnson, Fig. 3: the nine English regions"
+paper: {order: 22}
 
 sources:
   test_and_trace:
     pinned: test_and_trace_regions_2021-06-03.csv
     columns: {area: phe_region}
+
+variants:
+  before_christmas: {window.end: 2020-12-24}
 
 published:
   same_equation:
@@ -15,4 +19,13 @@ published:
     value: pooled_n_groups == 9
     where: "Section 2, Fig. 3"
     verdict: exact
-    reason: The paper prints no number for this figure. The sets pool to an R² of {pooled_r_squared:.3f}.
+    reason: >-
+      The paper prints no number for this figure. The sets pool to an R² of {pooled_r_squared:.3f}, or
+      {before_christmas.pooled_r_squared:.3f} without Christmas week.
+
+sweeps:
+  default:
+    title: The pooled R² with and without Christmas week
+    estimates: [pooled_r_squared]
+    grid:
+      window.end: {from: 2020-11-26, to: 2020-12-31, step: 7}

@@ -7,6 +7,10 @@ assumptions:
   substitute: >-
     The author digitised other people's plots. Weekly Test and Trace counts for September to December 2020, dated by
     the middle of the week, stand in for them.
+  lateral_flow: >-
+    The counts are taken to be of PCR tests. They show no rise in March 2021, when lateral flow testing began in schools
+    on a large scale.
+  christmas: The paper gives only the months. The last week holds Christmas, when fewer were tested, and is kept.
   units: Tests are thousands of people tested a week. The scaling removes the unit, so no population is needed.
   suppressed: Counts under 3 are suppressed and stored as 0. They are taken as missing.
 

@@ -30,9 +30,10 @@ figures:
 
 conclusions:
   scaling:
-    statement: The common line fits better than series with the same trends but no link would give.
+    statement: Positivity rises with tests, and the common line fits better than shared straight-line trends would give.
     holds_if: pooled_r_squared > pooled_null_q95
+    fails_if: pooled_r_squared < pooled_null_q05
     evidence: >-
-      The pooled R² is {pooled_r_squared:.3f}. Series with the same trends and no link reach {pooled_null_q05:.2f} to
-      {pooled_null_q95:.2f} (5th to 95th percentile). The pooled slope of 1 and intercept of -1 follow from the scaling
-      itself.
+      The pooled R² is {pooled_r_squared:.3f}. Series with those trends and no other link reach {pooled_null_q05:.2f}
+      to {pooled_null_q95:.2f} (5th to 95th percentile; p = {pooled_null_p:.3f}). This does not test why they rise
+      together. The pooled slope of 1 and intercept of -1 follow from the scaling itself.

@@ -12,7 +12,7 @@ choices:
 
 assumptions:
   points: >-
-    The author's points, read about every ten days, are lost. Every day of the export of 30 December 2020 is used.
+    The author's points, read about every ten days, were not obtained. Every day of the export of 30 December 2020 is used.
   great_britain: GB is the United Kingdom, the only such series that Our World in Data has.
   holdout: The later files have no positivity for Austria in 2021, so it has no hold-out.
 
@@ -63,7 +63,7 @@ published:
     value: GB_P0 < 0 & AT_P0 < 0 & SE_P0 < 0 & DE_P0 < 0
     where: Section 3
     verdict: exact
-    reason: The sign of the intercepts survives the loss of the author's points.
+    reason: The sign does not depend on having the author's own points.
 
 figures:
   countries:
@@ -90,8 +90,8 @@ audit:
 
 conclusions:
   later_months:
-    statement: The law goes on describing GB's positivity in January and February 2021.
+    statement: The line also describes GB's positivity in January and February 2021, with lateral flow tests counted.
     holds_if: GB_holdout_rmse < GB_holdout_naive_rmse
     evidence: >-
       Its error is {GB_holdout_rmse:.1f} percentage points (root mean square), against {GB_holdout_naive_rmse:.1f} for
-      carrying the last value forward.
+      carrying the last value forward. The paper is about PCR tests, so this is no test of its law.
