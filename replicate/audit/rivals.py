@@ -22,13 +22,13 @@ _OF_A_FIT = ("r_squared", "resid_se", "aic")
 
 @dataclass(eq=False)
 class Rivalry:
-    """`found` has the values without their prefix. `estimates` were put beside the rival, with `method`'s intervals."""
+    """`found` has the values without their prefix. `estimates` were put beside the rival, with `methods`' intervals."""
 
     rival: Rival
     subject: Subject
     found: dict[str, float] = field(default_factory=dict)
     estimates: tuple[str, ...] = ()
-    method: str = "ordinary"
+    methods: tuple[str, ...] = ()
     notes: list[str] = field(default_factory=list)
 
     @property
@@ -114,7 +114,7 @@ def estimates_at_stake(rival: Rival, own: Subject, other: Subject | None, both: 
 def weigh_together(rivalry: Rivalry, both: Subject) -> None:
     """What is left of each estimate, as a share of the paper's model's on the same rows."""
     alone, examined = on_shared_rows(rivalry.subject, both)[0].estimate, by_formula(both)
-    rivalry.method = examined.methods[-1]
+    rivalry.methods = tuple(examined.methods[1:] or examined.methods)
     values = both.fit.values | examined.values
     suffixes = ["", "_se", "_p", "_lower", "_upper"]
     suffixes += [f"_{side}_{method}" for method in examined.methods[1:] for side in ("se", "lower", "upper")]

@@ -16,6 +16,7 @@ from replicate.fit.derived import standard_error
 
 _FEWEST_SIMULATIONS = 100
 _FITS_IN_A_PROFILE = 20
+_WANDERING = 0.99
 _OF_A_SERIES = ("_hac", "hac_lags", "boot_block", "durbin_watson", "lag1_correlation")
 
 
@@ -102,6 +103,11 @@ def _gls(found: Examination) -> None:
     centres = zip(subject.estimate.names, subject.x + gls.shift[0], strict=True)
     found.values |= {f"{name}_gls": float(centre) for name, centre in centres}
     found.values["error_correlation"] = float(gls.correlation[0])
+    if gls.correlation[0] > _WANDERING:
+        found.notes.append(
+            "The errors wander like a random walk. GLS then rests on the changes from one time to the next, so it can "
+            "lie far from the fit to the levels, and no interval here is sure to cover."
+        )
 
 
 def _bootstrap(found: Examination, effort: Effort, random: np.random.Generator) -> None:

@@ -94,8 +94,11 @@ def of_influence(influences: Sequence[Influence]) -> Iterator[Table]:
 
 
 def with_both(rivalry: Rivalry, name: str) -> str:
-    label = intervals.label(rivalry.subject, rivalry.method)
-    return f"{shown(rivalry.found[name])} ({label}: {span(ends(rivalry.found, name, rivalry.method))})"
+    spans = [
+        f"{intervals.label(rivalry.subject, method)}: {span(ends(rivalry.found, name, method))}"
+        for method in rivalry.methods
+    ]
+    return f"{shown(rivalry.found[name])} ({'; '.join(spans)})"
 
 
 def of_rivals(rivalries: Sequence[Rivalry]) -> Iterator[Table]:
