@@ -25,13 +25,14 @@ class Bootstrap:
 
 def bootstrap(subject: Subject, effort: Effort, random: np.random.Generator) -> Bootstrap:
     """For ordinary least squares the linearised draws are exact. Other models take them only if refits are dear."""
-    wanted, estimate = subject.spec.replicates, subject.estimate
+    wanted = subject.spec.replicates
     fewest, count = min(wanted, _FEWEST), effort.affords(wanted, effort.refit)
     is_linear = subject.is_least_squares and subject.sample.spec.estimator == "ols"
-    if is_linear or count < fewest:
+    if is_linear or (count < fewest and subject.has_scores):
         count = max(fewest, effort.affords(wanted, effort.draw))
         return Bootstrap(linearised(subject, count, random), count, not is_linear)
-    draws = np.concatenate([_refitted(subject, each, random) for each in batches(count, estimate.influence.size)])
+    count = max(count, min(wanted, 2))
+    draws = np.concatenate([_refitted(subject, each, random) for each in batches(count, subject.cells)])
     return Bootstrap(draws[np.isfinite(draws).any(axis=1)] + 0 * subject.x, count, False)
 
 
@@ -80,6 +81,6 @@ def linearised(subject: Subject, draws: int, random: np.random.Generator) -> np.
         response = refits.sensitivity(estimate.design())
         moves = [redrawn_errors(subject, each, random) @ response for each in batches(draws, size)]
     else:
-        lots = batches(draws, estimate.influence.size)
+        lots = batches(draws, subject.cells)
         moves = [estimate.influence[refits.block_rows(subject, each, random)].sum(axis=1) for each in lots]
     return np.asarray(subject.x + np.concatenate(moves))

@@ -41,6 +41,7 @@ def check_printed(study: Study) -> tuple[Check, ...]:
         Check(each.name, f"{each.left.text} = {each.right.text}", _range(each.left, best), _range(each.right, best))
         for each in study.audit.identities
     ]
+    quoted = {quantity(claim) for claim in study.claims if "second-hand" in claim.caveats}  # may be another paper's
     for claim in study.claims:
         name = quantity(claim)
         if name and claim.id in printed:
@@ -48,7 +49,7 @@ def check_printed(study: Study) -> tuple[Check, ...]:
                 Check(claim.id, relation, printed[claim.id].range, allowed)
                 for relation, allowed in _implied(name, study, best)
             ]
-            if name in best and best[name] != printed[claim.id]:
+            if name in best and name not in quoted and best[name] != printed[claim.id]:
                 checks.append(
                     Check(
                         claim.id,

@@ -33,6 +33,14 @@ def price(subject: Subject, effort: Effort) -> float:
     return fits * effort.refit + _INNER_DRAWS * effort.draw * subject.is_least_squares
 
 
+def simulable(subject: Subject, methods: Sequence[str]) -> list[str]:
+    """All but those that would take many refits for each data set, or that resampling would break."""
+    spec, left_out = subject.fit.spec, set() if subject.is_least_squares else {"boot"}
+    if spec.errors.kind == "bootstrap" or spec.profile_intervals or len(subject.fit.rows.clusters) > 1:
+        left_out.add("ordinary")
+    return [method for method in methods if method not in left_out]
+
+
 def simulate(
     subject: Subject, methods: Sequence[str], gls: Gls | None, count: int, random: np.random.Generator
 ) -> Coverage:
@@ -40,10 +48,9 @@ def simulate(
 
     A series whose shocks plainly vary in size is simulated both with and without that, and the lower share is given.
     """
-    if subject.fit.spec.errors.kind == "bootstrap" or len(subject.fit.rows.clusters) > 1:
-        methods = [method for method in methods if method != "ordinary"]
+    methods = simulable(subject, methods)
     if not subject.is_least_squares:
-        return _simulate(subject, [method for method in methods if method != "boot"], None, count, random)
+        return _simulate(subject, methods, None, count, random)
     if gls is None or subject.timeline is None:
         return _simulate(subject, methods, partial(bootstrap.redrawn_errors, subject), count, random)
     process = Process(subject.timeline, subject.residual, float(gls.correlation[0]), float(gls.spread[0]))
@@ -59,7 +66,7 @@ def _simulate(
 ) -> Coverage:
     hits: dict[str, list[np.ndarray]] = {method: [] for method in methods}
     fitted = 0
-    for draws in batches(count, len(subject.places) * len(subject.x)):
+    for draws in batches(count, subject.cells):
         twins = list(
             refits.on_errors(subject, errors(draws, random)) if errors else refits.on_resamples(subject, draws, random)
         )

@@ -6,7 +6,8 @@ from replicate.audit.subject import Subject
 
 MORE = "Raise audit.effort for more."
 _ALLOWANCE = 15.0  # of each check, over all of a study's fits; a unit is about a second on a laptop
-_PASSES = {"ols": 1, "nls": 2, "negbin": 10, "cox": 8, "mixed": 60}  # over the rows, in one fit; 4 for the others
+_PASSES = {"ols": 1, "nls": 2, "negbin": 10, "cox": 8, "mixed": 150}  # over the rows, in one fit; 4 for the others
+_STAGES = 4  # a fit with instruments costs as many plain ones
 _BATCH_CELLS = 2_000_000
 
 
@@ -28,6 +29,8 @@ def effort_of(subject: Subject, models: int) -> Effort:
     sharing = models * (1 if estimator == "nls" else len(subject.part.groups))
     columns = width if estimator == "ols" else subject.estimate.rank
     one_pass = 2e-4 + size * (5e-8 + 2e-8 * columns + 2e-10 * columns**2)
+    if estimator == "ols" and not subject.is_least_squares:
+        one_pass *= _STAGES
     if estimator == "ols" and subject.groupings:
         solved = min(sum(sorted(int(codes.max()) for codes in subject.groupings)[:-1]), 4000)
         one_pass += len(subject.groupings) * (1e-3 + size * (width + 4) * 3e-8) + 1e-10 * solved**3

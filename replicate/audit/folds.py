@@ -22,15 +22,12 @@ def deal(subject: Subject, random: np.random.Generator) -> np.ndarray:
 
 
 def score(subject: Subject, random: np.random.Generator) -> dict[str, float]:
-    """Raises FitError."""
+    """The values are NaN if no fold can be predicted. Raises FitError."""
     if subject.spec.holdout.data:
         raise FitError("audit.holdout.data gives later rows, so it needs a time order. Name one with audit.time.")
     folds = deal(subject, random)
     is_cox = subject.sample.spec.estimator == "cox"
-    values = concordance(subject, folds) if is_cox else cross_validate(subject, folds).values
-    if math.isnan(values["holdout_n"]):
-        raise FitError("no fold can be predicted from the others, which cannot be fitted or lack its levels.")
-    return values
+    return concordance(subject, folds) if is_cox else cross_validate(subject, folds).values
 
 
 def absorbed(subject: Subject) -> dict[str, np.ndarray]:

@@ -10,7 +10,7 @@ from replicate.audit.effort import Effort, batches
 from replicate.audit.subject import Subject
 from replicate.fit.batch.refit import refit_many
 
-_MOST_REFITS = 2000
+_MOST_REFITS = 250  # at the default effort; first order finds the units that matter well within these
 
 
 @dataclass(frozen=True)
@@ -62,22 +62,36 @@ class Influence:
         ]
 
 
+def is_possible(subject: Subject, effort: Effort) -> bool:
+    """With no scores to find the units that matter, every one must be refitted."""
+    return subject.has_scores or _affordable(subject, effort) > subject.units.max()
+
+
+def _affordable(subject: Subject, effort: Effort) -> int:
+    count = int(subject.units.max()) + 1
+    return max(effort.affords(min(count, int(_MOST_REFITS * subject.spec.effort)), effort.refit), min(count, 2))
+
+
+def _first_order(subject: Subject) -> np.ndarray:
+    """A line of estimates for each unit left out."""
+    if not subject.has_scores:
+        return np.full((subject.units.max() + 1, len(subject.x)), np.nan)
+    room = 1.0 if subject.cluster else subject.room[:, None]
+    return np.asarray(subject.x - subject.by_unit(subject.estimate.influence / room))
+
+
 def leave_one_out(subject: Subject, effort: Effort) -> Influence:
     """A formula gives ordinary least squares exactly. Otherwise it finds the units that matter most to the
     coefficients that are shown, and as many as can be afforded are refitted."""
-    estimate = subject.estimate
-    if subject.cluster:
-        left = subject.x - subject.by_unit(estimate.influence)
-    else:
-        left = subject.x - subject.by_unit(estimate.influence / subject.room[:, None])
+    estimate, left = subject.estimate, _first_order(subject)
     count, failed = len(left), 0
     if not subject.cluster and subject.is_least_squares and subject.sample.spec.estimator == "ols":
         exact, refitted = count, []
     else:
-        exact = max(effort.affords(min(count, _MOST_REFITS), effort.refit), min(count, 2))
+        exact = _affordable(subject, effort)
         refitted = _most_telling(left[:, subject.focus or slice(None)], exact)
     remaining = iter(refitted)
-    for size in batches(len(refitted), estimate.influence.size):
+    for size in batches(len(refitted), subject.cells):
         lot = list(islice(remaining, size))
         found = refit_many(subject.sample, estimate, rows=[np.flatnonzero(subject.units != unit) for unit in lot]).x
         left[lot], failed = found + 0 * subject.x, failed + int(np.isnan(found).all(axis=1).sum())

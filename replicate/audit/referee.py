@@ -12,7 +12,7 @@ from replicate.audit.conclusions import Finding, names_used, prefixes_used, weig
 from replicate.audit.consistency import Check, check_printed
 from replicate.audit.contest import contest
 from replicate.audit.effort import effort_of
-from replicate.audit.influence import leave_one_out
+from replicate.audit.influence import is_possible, leave_one_out
 from replicate.audit.null import pooled_null
 from replicate.audit.outside import measure
 from replicate.audit.robustness import by_formula, examine
@@ -111,11 +111,12 @@ def _errors(subjects: Sequence[Subject], result: Result, found: Audit) -> None:
 
 
 def _influence(subjects: Sequence[Subject], result: Result, found: Audit) -> None:
-    influences = [leave_one_out(each, effort_of(each, len(result.computation.parts))) for each in subjects]
+    efforts = {each: effort_of(each, len(result.computation.parts)) for each in subjects}
+    influences = [leave_one_out(each, effort) for each, effort in efforts.items() if is_possible(each, effort)]
     for each in influences:
         found.add(each.values, each.subject.prefix)
     found.tables += tables.of_influence(influences)
-    found.sentences += sentences.on_influence(influences)
+    found.sentences += sentences.on_influence(influences, subjects)
 
 
 def _holdout(subjects: Sequence[Subject], variants: Variants, found: Audit) -> None:

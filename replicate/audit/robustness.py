@@ -155,6 +155,8 @@ def _no_coverage(found: Examination) -> str:
     subject = found.subject
     if subject.is_crossed:
         return "the random effects are crossed."
+    if not coverage.simulable(subject, found.methods):
+        return "each of these intervals would take many refits for every data set."
     if subject.kind == "series" and found.gls is None:
         return "for a series it needs the errors' autocorrelation, from GLS."
     if subject.kind == "rows" and not subject.spec.unordered and _neighbours_alike(subject):

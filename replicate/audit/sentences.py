@@ -89,7 +89,10 @@ def _simulation(subject: Subject) -> str:
     return f"In data simulated from the fit, with {errors[subject.kind]}"
 
 
-def on_influence(influences: Sequence[Influence]) -> Iterator[str]:
+def on_influence(influences: Sequence[Influence], subjects: Sequence[Subject]) -> Iterator[str]:
+    done = {each.subject for each in influences}
+    if skipped := [each for each in subjects if each not in done]:
+        yield f"{_of(skipped, len(subjects))}For the model's size, no row was left out: each needs a refit. {MORE}"
     moves = [move for each in influences for move in each.moves if math.isfinite(move.shift)]
     if moves:
         most = max(moves, key=lambda move: move.shift)
@@ -115,11 +118,17 @@ def on_influence(influences: Sequence[Influence]) -> Iterator[str]:
 
 def on_holdout(subjects: Sequence[Subject], values: Values) -> Iterator[str]:
     scored = [each for each in subjects if values.get(f"{each.prefix}holdout_n")]
+    by_folds = [each for each in subjects if not holdout.is_in_time(each) and not each.spec.holdout.data]
+    if unscored := [each for each in by_folds if each not in scored]:
+        yield (
+            f"{_of(unscored, len(subjects))}The hold-out does not apply: no fold can be predicted from the others, "
+            "which cannot be fitted or lack its levels."
+        )
     by_error = [each for each in scored if f"{each.prefix}holdout_rmse" in values]
     if len(by_error) > _MOST_APART:
         errors = [[values[f"{each.prefix}holdout_{name}"] or 0 for name in ("rmse", "naive_rmse")] for each in by_error]
-        wins, naive = sum(model < naive for model, naive in errors), " or ".join(dict.fromkeys(map(_naive, by_error)))
-        yield f"On held-out rows, the model beats {naive} in {wins} of {len(by_error)} fits."
+        wins, forecasts = sum(model < naive for model, naive in errors), dict.fromkeys(map(_naive, by_error))
+        yield f"On held-out rows, the model beats {' or '.join(forecasts)} in {wins} of {len(by_error)} fits."
         scored = [each for each in scored if each not in by_error]
     for each in scored:
         rows, error, naive, concordance = (

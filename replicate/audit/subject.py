@@ -128,6 +128,18 @@ class Subject:
                 return np.where(room > 1e-9, room, np.inf)
         return np.ones(len(self.places))
 
+    @cached_property
+    def has_scores(self) -> bool:
+        """Without them nothing is known to first order, and every answer takes a refit."""
+        try:
+            return bool(self.estimate.influence.size)
+        except FitError:
+            return False
+
+    @property
+    def cells(self) -> int:
+        return len(self.places) * len(self.x)
+
     def by_unit(self, rows: np.ndarray) -> np.ndarray:
         """The sums of a matrix's rows within each unit."""
         return np.column_stack([np.bincount(self.units, column) for column in rows.T])

@@ -24,7 +24,7 @@ class Table:
     name: str
     title: str
     header: tuple[str, ...]
-    rows: list[tuple[str, ...]]
+    rows: Sequence[tuple[str, ...]]
 
 
 def shown(value: float | None, spec: str = ".4g") -> str:

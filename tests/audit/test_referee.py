@@ -10,15 +10,8 @@ DAYS = pd.date_range("2021-01-01", periods=200)
 
 
 @pytest.fixture
-def audit(cli, own, here):
-    def run(csv=None, **sections):
-        if csv:
-            (here / "enzyme.csv").write_text(csv)
-        ran = cli(*own(**{"audit": {"replicates": 40}} | sections), "task=audit")
-        assert ran.status == 0, ran.text
-        return ran.results
-
-    return run
+def audit(audited):
+    return lambda csv=None, **sections: audited(csv, **sections).results
 
 
 def trend(correlation, **audit):
@@ -84,3 +77,48 @@ def test_conclusions_and_their_evidence(audit):
     found = audit(conclusions=conclusions)["audit"]["conclusions"]
     assert [each["outcome"] for each in found] == ["holds", "does not hold", "not tested"]
     assert found[0]["evidence"] == "24 rows."
+
+
+def test_a_changed_verdict_is_named(cli, own):
+    ran = cli(*own(published={"Vm": "150"}, audit={"replicates": 20}), "task=audit")
+    assert ran.status == 1
+    assert "Not as recorded in mine: Vm is differs" in ran.text
+
+
+def test_a_number_quoted_from_elsewhere_is_no_inconsistency(cli, own):
+    published = {"Vm": "210", "again": {"printed": "250", "value": "Vm"}}
+    ran = cli(*own(data="lost.csv", published=published), "task=audit")
+    assert [each["consistent"] for each in ran.results["audit"]["consistency"]].count(False) == 1
+    published["again"]["caveats"] = ["second-hand"]
+    assert not cli(*own(data="lost.csv", published=published), "task=audit", into="b").results["audit"]["consistency"]
+
+
+def test_a_series_with_no_dates_needs_its_order_named(audited):
+    x = np.arange(120.0)
+    errors = Timeline(x).series(0.9, np.random.default_rng(2).normal(size=(1, 120)))[0]
+    csv = table(year=1900 + x, x=x, y=0.05 * x + errors)
+    ran = audited(csv, fit=LINE)
+    assert ran.results["values"]["b_coverage_ordinary"] is None
+    assert "Name a time order with audit.time" in ran.text
+    values = audited(csv, fit=LINE, audit={"time": "year", "replicates": 300}).results["values"]
+    assert values["b_coverage_ordinary"] < 0.55
+    assert values["b_coverage_gls"] > 0.85
+
+
+def test_rows_with_no_order_keep_their_unequal_variances(audit):
+    random = np.random.default_rng(1)
+    x = random.exponential(size=200)
+    values = audit(table(x=x, y=x + x * random.normal(size=200)), fit=LINE, audit={"replicates": 300})["values"]
+    assert values["b_coverage_ordinary"] < 0.75
+    assert values["b_coverage_hc3"] > 0.85
+    assert values["holdout_n"] == 200
+    assert not {"durbin_watson", "b_se_hac", "b_lower_gls"} & values.keys()
+
+
+def test_errors_that_wander_are_pointed_out(audited):
+    x = np.arange(200.0)
+    y = x + np.cumsum(np.cumsum(np.random.default_rng(1).normal(size=200)))
+    assert (
+        "GLS then rests on the changes"
+        in audited(table(date=DAYS, x=x, y=y), fit=LINE, window={"start": "2021-01-01"}).text
+    )
