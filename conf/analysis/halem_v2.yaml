@@ -8,8 +8,8 @@ paper:
   order: 15
   answer: >-
     The estimates and standard errors reproduce, the floor of {FPR:.2%} among them, on two readings picked with the table
-    in view. Positivity then fell to {later.lowest:.2%}, so the floor was not the false positive rate. The author said
-    so himself in version 3, and withdrew it.
+    in view. Positivity then fell to {later.lowest:.2%}, so the floor was not the false positive rate. The author found
+    this himself, and withdrew the estimate in version 3.
   status: >-
     Withdrawn by its author: version 3 rejects this estimate of the false positive rate, because positivity later
     fell below it. Preprint, not peer reviewed.
@@ -78,49 +78,42 @@ notes:
   rounding: &rounding >-
     The abstract rounds up Table 2's 0.055%, which does reproduce. The recomputed {Iend:.4%} rounds down.
 
+tables:
+  Table 2:
+    text: |
+      Parameters:
+           Estimate Std. Error t value Pr(>|t|)
+      I0   0.143074   0.002797    51.2   <2e-16
+      r0   0.029668   0.000888    33.4   <2e-16
+      FPR  0.011608   0.000326    35.6   <2e-16
+      kvax 0.002780   0.000234    11.9   <2e-16
+      Residual standard error: 0.0541 on 84 degrees of freedom
+  Table 2, continued:
+    where: Table 2
+    rows: {Days: n_obs, var: variance, SD resid: resid_se, rSquared Adj: rSquaredAdj}
+    ids: {I0: I0_percent, r0: r0_percent, FPR: FPR_percent, resid_se: sd_resid}
+    text: |
+      Days                 88
+      I0               14.307% (CI 13.748 - 14.867%)
+      r0                2.967% (CI  2.789 -  3.144%)
+      rGeo              6.401% (CI  5.797 -  7.006%)
+      rEnd             14.729% (CI 13.299 - 16.158%)
+      FPR               1.161% (CI  1.096 -  1.226%)
+      Iend              0.055% (CI  0.000 -  0.126%)
+      var            0.679481
+      SD resid       0.054067
+      rSquared       0.995698
+      rSquared Adj   0.995544
+
 claim_defaults: {where: Table 2}
 published:
-  I0: "0.143074"
-  I0_se: "0.002797"
-  I0_t: "51.2"
-  I0_p: "<2e-16"
-  r0: "0.029668"
-  r0_se: "0.000888"
-  r0_t: "33.4"
-  r0_p: "<2e-16"
-  FPR: {printed: "0.011608", caveats: [calibrated]}
-  FPR_se: "0.000326"
-  FPR_t: "35.6"
-  FPR_p: "<2e-16"
-  kvax: "0.002780"
-  kvax_se: "0.000234"
-  kvax_t: "11.9"
-  kvax_p: "<2e-16"
-  resid_se: "0.0541"
-  resid_df: "84"
-  n_obs: "88"
-  I0_percent: {printed: "14.307%", value: I0}
-  I0_lower: "13.748%"
-  I0_upper: "14.867%"
-  r0_percent: {printed: "2.967%", value: r0}
-  r0_lower: "2.789%"
-  r0_upper: "3.144%"
-  rGeo: "6.401%"
-  rGeo_lower: "5.797%"
-  rGeo_upper: "7.006%"
-  rEnd: {printed: "14.729%", verdict: differs, reason: *end_rate}
-  rEnd_lower: {printed: "13.299%", caveats: [calibrated], reason: *end_rate}
-  rEnd_upper: {printed: "16.158%", caveats: [calibrated], reason: *end_rate}
-  FPR_percent: {printed: "1.161%", value: FPR, caveats: [calibrated]}
-  FPR_lower: "1.096%"
-  FPR_upper: "1.226%"
-  Iend: {printed: "0.055%", caveats: [calibrated]}
-  Iend_lower: "0.000%"
-  Iend_upper: {printed: "0.126%", verdict: differs, reason: *eq8}
-  variance: "0.679481"
-  sd_resid: {printed: "0.054067", value: resid_se}
-  rSquared: "0.995698"
-  rSquaredAdj: "0.995544"
+  FPR: {caveats: [calibrated]}
+  FPR_percent: {caveats: [calibrated]}
+  rEnd: {verdict: differs, reason: *end_rate}
+  rEnd_lower: {caveats: [calibrated], reason: *end_rate}
+  rEnd_upper: {caveats: [calibrated], reason: *end_rate}
+  Iend: {caveats: [calibrated]}
+  Iend_upper: {verdict: differs, reason: *eq8}
   abstract_FPR: {printed: "1.16%", value: FPR, where: Abstract}
   abstract_FPR_lower: {printed: "1.09%", value: FPR_lower, where: Abstract}
   abstract_FPR_upper: {printed: "1.23%", value: FPR_upper, where: Abstract}
@@ -194,7 +187,7 @@ audit:
 
 conclusions:
   floor:
-    statement: Positivity will level off at the false positive rate.
+    statement: Positivity will level off at the fitted floor, which is the false positive rate.
     holds_if: later.lowest >= FPR_lower_gls & later.lowest <= FPR_upper_gls
     fails_if: later.lowest < FPR_lower_gls
     evidence: >-

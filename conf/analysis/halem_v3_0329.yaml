@@ -8,59 +8,48 @@ paper: {order: 11}
 window:
   end: 2021-03-29
 
+tables:
+  Table 2:
+    text: |
+      Parameters:
+           Estimate Std. Error t value Pr(>|t|)
+      I0    0.17021    0.00297   57.34   <2e-16
+      kvax  0.10043    0.00952   10.55   <2e-16
+      r0    0.02109    0.00116   18.12   <2e-16
+      r1   -0.00655    0.00350   -1.87    0.065
+      Residual standard error: 0.0503 on 79 degrees of freedom
+  Table 2, continued:
+    where: Table 2
+    rows:
+      {Days: n_obs, Days in period 0: days0, Days in period 1: days1, Mean vaccination at the start: vax_start,
+       Mean vaccination to the change: vax_change, Mean vaccination to the end: vax_end, var: variance,
+       SD resid: resid_se, rSquared Adj: rSquaredAdj}
+    ids: {I0: I0_percent, kvax: kvax_percent, r0: r0_percent, r1: r1_percent, resid_se: sd_resid}
+    text: |
+      Days                                 83
+      Days in period 0                     61
+      Days in period 1                     22
+      Mean vaccination at the start     1.453%
+      Mean vaccination to the change   11.318%
+      Mean vaccination to the end      16.088%
+      I0                               17.021% (CI 16.427 - 17.615%)
+      kvax                             10.043% (CI  8.139 - 11.948%)
+      r0                                2.109% (CI  1.876 -  2.342%)
+      r1                               -0.655% (CI -1.355 -  0.044%)
+      rEnd0                             4.610% (CI  4.311 -  4.909%)
+      rEnd1                             2.897% (CI  2.185 -  3.609%)
+      var                             0.60368
+      SD resid                        0.05026
+      rSquared                        0.99582
+      rSquared Adj                    0.99566
+
 claim_defaults: {where: Table 2}
 published:
-  I0: "0.17021"
-  I0_se: "0.00297"
-  I0_t: "57.34"
-  I0_p: "<2e-16"
-  kvax: "0.10043"
-  kvax_se: "0.00952"
-  kvax_t: "10.55"
-  kvax_p: "<2e-16"
-  r0: "0.02109"
-  r0_se: "0.00116"
-  r0_t: "18.12"
-  r0_p: "<2e-16"
-  r1: "-0.00655"
-  r1_se: "0.00350"
-  r1_t: "-1.87"
-  r1_p: "0.065"
-  resid_se: "0.0503"
-  resid_df: "79"
-  n_obs: "83"
-  days0: {printed: "61"}
-  days1: {printed: "22"}
-  vax_start: {printed: "1.453%"}
-  vax_change: "11.318%"
-  vax_end: "16.088%"
-  I0_percent: {printed: "17.021%", value: I0}
-  I0_lower: "16.427%"
-  I0_upper: "17.615%"
-  kvax_percent: {printed: "10.043%", value: kvax}
-  kvax_lower: "8.139%"
-  kvax_upper: "11.948%"
-  r0_percent: {printed: "2.109%", value: r0}
-  r0_lower: "1.876%"
-  r0_upper: "2.342%"
-  r1_percent: {printed: "-0.655%", value: r1}
-  r1_lower: "-1.355%"
   r1_upper:
-    printed: "0.044%"
     verdict: differs
     reason: >-
       This limit is so near zero that a gap of {(r1_upper - 0.00044) / r1_se:.3f} of r1's standard error is more than
       1% of it.
-  rEnd0: {printed: "4.610%"}
-  rEnd0_lower: {printed: "4.311%"}
-  rEnd0_upper: {printed: "4.909%"}
-  rEnd1: {printed: "2.897%"}
-  rEnd1_lower: {printed: "2.185%"}
-  rEnd1_upper: {printed: "3.609%"}
-  variance: "0.60368"
-  sd_resid: {printed: "0.05026", value: resid_se}
-  rSquared: "0.99582"
-  rSquaredAdj: "0.99566"
   later_days: {printed: "27", value: april.n_obs - march.n_obs, where: "Results, Figure 1", caveats: [set by the study]}
 
 audit:

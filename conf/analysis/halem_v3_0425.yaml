@@ -6,15 +6,15 @@ title: "Halem v3, Table 1: two-period decay to 25 April 2021"
 paper:
   order: 10
   answer: >-
-    The estimates and standard errors of both tables reproduce. The decay did quicken as immunity grew (kvax
-    {kvax:.1%}), but autocorrelation widens the interval to {kvax_lower_gls:.1%} to {kvax_upper_gls:.1%}, and plain
-    time fits as well as immunity does, so these data cannot say that vaccination was the cause.
+    The estimates and standard errors of both tables reproduce. The decay did quicken as immunity grew: kvax is
+    {kvax:.1%}, with an interval of {kvax_lower_gls:.1%} to {kvax_upper_gls:.1%} once autocorrelation is allowed for.
+    Plain time fits as well as immunity does, so these data cannot say whether vaccination was the cause.
 
 assumptions:
   change: >-
     The paper does not print t1. It is taken as 7 March, the last day of the tables' first period. It was picked with
-    the tables in view: 8 March was also tried, and turns 26 verdicts here to differs, or 31 with the calibrated
-    end-of-period rates.
+    the tables in view: 8 March was also tried, and turns 26 verdicts to differs with the plain end-of-period rates,
+    or 31 with the calibrated ones.
   denominator: >-
     For the optional correction of the denominator, both kinds of lateral flow positive are taken out, as in version 2.
     That was the best of three readings tried against the printed differences.
@@ -28,60 +28,43 @@ ship: [pctPCRpos, v, correction, correction_confirmed]
 window:
   end: 2021-04-25
 
-derived:
-  correction_mean: mean(correction)
-  correction_sd: sd(correction)
-  correction_confirmed_mean: mean(correction_confirmed)
-  correction_confirmed_sd: sd(correction_confirmed)
+tables:
+  Table 1:
+    text: |
+      Parameters:
+           Estimate Std. Error t value Pr(>|t|)
+      I0    0.16867    0.00284   59.38   <2e-16
+      kvax  0.10730    0.00929   11.55   <2e-16
+      r0    0.02027    0.00111   18.30   <2e-16
+      r1   -0.00988    0.00336   -2.94   0.0041
+      Residual standard error: 0.0511 on 106 degrees of freedom
+  Table 1, continued:
+    where: Table 1
+    rows:
+      {Days: n_obs, Days in period 0: days0, Days in period 1: days1, Mean vaccination at the start: vax_start,
+       Mean vaccination to the change: vax_change, Mean vaccination to the end: vax_end, var: variance,
+       SD resid: resid_se, rSquared Adj: rSquaredAdj}
+    ids: {I0: I0_percent, kvax: kvax_percent, r0: r0_percent, r1: r1_percent, resid_se: sd_resid}
+    text: |
+      Days                                110
+      Days in period 0                     61
+      Days in period 1                     49
+      Mean vaccination at the start     1.453%
+      Mean vaccination to the change   11.318%
+      Mean vaccination to the end      21.818%
+      I0                               16.867% (CI 16.299 - 17.435%)
+      kvax                             10.730% (CI  8.872 - 12.588%)
+      r0                                2.027% (CI  1.806 -  2.249%)
+      r1                               -0.988% (CI -1.661 - -0.315%)
+      rEnd0                             4.699% (CI  4.412 -  4.987%)
+      rEnd1                             3.591% (CI  2.869 -  4.312%)
+      var                             0.98016
+      SD resid                        0.05113
+      rSquared                        0.99733
+      rSquared Adj                    0.99726
 
 claim_defaults: {where: Table 1}
 published:
-  I0: "0.16867"
-  I0_se: "0.00284"
-  I0_t: "59.38"
-  I0_p: "<2e-16"
-  kvax: "0.10730"
-  kvax_se: "0.00929"
-  kvax_t: "11.55"
-  kvax_p: "<2e-16"
-  r0: "0.02027"
-  r0_se: "0.00111"
-  r0_t: "18.30"
-  r0_p: "<2e-16"
-  r1: "-0.00988"
-  r1_se: "0.00336"
-  r1_t: "-2.94"
-  r1_p: "0.0041"
-  resid_se: "0.0511"
-  resid_df: "106"
-  n_obs: "110"
-  days0: {printed: "61"}
-  days1: {printed: "49"}
-  vax_start: {printed: "1.453%"}
-  vax_change: "11.318%"
-  vax_end: "21.818%"
-  I0_percent: {printed: "16.867%", value: I0}
-  I0_lower: "16.299%"
-  I0_upper: "17.435%"
-  kvax_percent: {printed: "10.730%", value: kvax}
-  kvax_lower: "8.872%"
-  kvax_upper: "12.588%"
-  r0_percent: {printed: "2.027%", value: r0}
-  r0_lower: "1.806%"
-  r0_upper: "2.249%"
-  r1_percent: {printed: "-0.988%", value: r1}
-  r1_lower: "-1.661%"
-  r1_upper: "-0.315%"
-  rEnd0: {printed: "4.699%"}
-  rEnd0_lower: {printed: "4.412%"}
-  rEnd0_upper: {printed: "4.987%"}
-  rEnd1: {printed: "3.591%"}
-  rEnd1_lower: {printed: "2.869%"}
-  rEnd1_upper: {printed: "4.312%"}
-  variance: "0.98016"
-  sd_resid: {printed: "0.05113", value: resid_se}
-  rSquared: "0.99733"
-  rSquaredAdj: "0.99726"
   abstract_kvax: {printed: "10.7%", value: kvax, where: Abstract}
   abstract_kvax_lower: {printed: "8.8%", value: kvax_lower, where: Abstract}
   abstract_kvax_upper: {printed: "12.6%", value: kvax_upper, where: Abstract}
@@ -94,12 +77,13 @@ published:
       abs(april.r0 - march.r0) <= 2 * march.r0_se & abs(april.r1 - march.r1) <= 2 * march.r1_se
   correction_mean: &correction
     printed: "0.03%"
+    value: mean(correction)
     where: "Methods: Data"
     caveats: [calibrated]
     reason: >-
-      Taking out only the confirmed lateral flow positives gives a mean of {correction_confirmed_mean:.3%} and a standard
-      deviation of {correction_confirmed_sd:.3%}. Either way the correction is slight, as the paper says.
-  correction_sd: *correction
+      Taking out only the confirmed lateral flow positives gives a mean of {mean(correction_confirmed):.3%} and a standard
+      deviation of {sd(correction_confirmed):.3%}. Either way the correction is slight, as the paper says.
+  correction_sd: {<<: *correction, value: sd(correction)}
   spreadsheet_check:
     statement: Weekly Test and Trace figures line up with the daily series
     where: "Methods: Data"

@@ -1,10 +1,14 @@
 """The expected figures come from an independent calculation, made without this package."""
 
+from pathlib import Path
+
 import pytest
 
 import replicate
+from replicate.study.compose import Composer
 
 MAIN = "halem_v3_0425"
+PLAIN_RATES = Path(__file__).parent / f"release/analysis/{MAIN}.yaml"
 
 
 @pytest.mark.parametrize(
@@ -14,6 +18,8 @@ MAIN = "halem_v3_0425"
         ("halem_v3_0329", {"I0": 0.17017, "kvax": 0.10038, "r0": 0.02110, "r1": -0.00654, "variance": 0.60368}),
         ("halem_v2", {"I0": 0.143021, "r0": 0.029646, "FPR": 0.011608, "kvax": 0.002791, "rGeo": 0.06400}),
         ("halem_v3_fpr", {"FPR": 0.01316}),
+        (MAIN, {"rEnd0": 0.04699, "rEnd0_lower": 0.04411, "rEnd1": 0.03590, "rEnd1_upper": 0.04311}),
+        ("halem_v2", {"rEnd_lower": 0.13194, "rEnd_upper": 0.16029}),
     ],
 )
 def test_estimates(name, expected):
@@ -27,6 +33,29 @@ def test_the_audit(no_sources, cli):
     expected = {"durbin_watson": 0.289, "lag1_correlation": 0.855, "holdout_rmse": 0.064, "holdout_bias": 0.042}
     assert {key: values[key] for key in expected} == pytest.approx(expected, abs=5e-4)
     assert values["rEnd0_se_covariance"] < values["rEnd0_se_independent"] == values["rEnd0_se"]
+    expected = {"kvax_lower_gls": 0.036, "kvax_upper_gls": 0.171, "rival_placebo_holdout_rmse": 0.061}
+    assert {key: values[key] for key in expected} == pytest.approx(expected, abs=5e-4)
+    assert values["rival_placebo_resid_se"] == pytest.approx(0.0493, abs=5e-5)
+
+
+@pytest.mark.long
+def test_only_the_gls_interval_covers(no_sources, cli):
+    results = cli(f"analysis={MAIN}", "task=audit", "+analysis.audit.replicates=2000").results
+    shares = [results["values"][f"kvax_coverage_{method}"] for method in ("ordinary", "hac", "gls")]
+    assert shares == pytest.approx([0.34, 0.59, 0.93], abs=0.04)
+    outcomes = {each["name"]: each["outcome"] for each in results["audit"]["conclusions"]}
+    assert [outcomes[name] for name in ("vaccination", "precision", "cause")] == [
+        "holds",
+        "does not hold",
+        "inconclusive",
+    ]
+
+
+@pytest.mark.parametrize(("study", "words"), [(PLAIN_RATES, "turns {} verdicts"), (MAIN, "or {} with the calibrated")])
+def test_what_the_assumption_says_of_8_march(study, words):
+    first, second = (replicate.run(study, [f"analysis.choices.change_date=2021-03-0{day}"]) for day in (7, 8))
+    before, after = ({claim.id for claim in each.claims if claim.verdict == "differs"} for each in (first, second))
+    assert words.format(len(after - before)) in " ".join(Composer().template(MAIN).study.assumptions)
 
 
 def test_the_surveys(sources, cli):

@@ -8,6 +8,7 @@ import pytest
 
 import replicate
 from replicate.study.compose import Composer
+from support import known
 
 pytestmark = pytest.mark.long
 
@@ -28,7 +29,7 @@ def run_copy(name, folder, with_parts=False):
 
 
 def assert_as_released(name, result, but=()):
-    expected = {key: value for key, value in VALUES[name].items() if not key.startswith(but)}
+    expected = {key: value for key, value in known(VALUES[name]).items() if not key.startswith(but)}
     assert {key: result.values[key] for key in expected} == pytest.approx(expected, rel=1e-5, abs=1e-10)
 
 

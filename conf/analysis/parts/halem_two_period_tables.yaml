@@ -51,7 +51,7 @@ conclusions:
     holds_if: kvax_se_gls < 1.25 * kvax_se
     fails_if: kvax_se_gls > 2 * kvax_se
     evidence: >-
-      The errors are autocorrelated ({error_correlation:.2f} from one day to the next), and the GLS standard error is
-      {kvax_se_gls / kvax_se:.1f} times the ordinary one. In simulation the ordinary interval covers the truth
-      {kvax_coverage_ordinary:.0%} of the time, and the GLS interval {kvax_coverage_gls:.0%}. The paper itself advises
-      caution with this estimate.
+      The errors' correlation from one day to the next is estimated at {error_correlation:.3f}, and the GLS standard error
+      is {kvax_se_gls / kvax_se:.1f} times the ordinary one. In data simulated with such errors, the ordinary interval
+      covers the truth {kvax_coverage_ordinary:.0%} of the time, and the GLS interval {kvax_coverage_gls:.0%}. The paper
+      itself advises caution with this estimate.

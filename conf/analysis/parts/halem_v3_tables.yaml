@@ -11,10 +11,10 @@ assumptions:
 
 terms:
   vax_step: vax - lag(vax, 1)
-
-derived:
   step0: at(vax_step, window_start + t1)
   step1: last(vax_step)
+
+derived:
   rEnd0:
     value: r0 + kvax * (vax_change + days0 * step0)
     lower: rEnd0 - 2 * rEnd0_spread
