@@ -54,3 +54,6 @@ published:
     statement: The points cluster at whole and half values of Σ/Σ0
     verdict: untestable
     reason: It is a reading by eye of points that were not obtained, and the paper gives no measure of it.
+
+figures:
+  scaled: {title: "Positivity against tests, each scaled by its own intercept (Fig. 5)"}

@@ -6,10 +6,10 @@ title: "Johnson, Table 1: the scaling law in four countries"
 paper:
   order: 20
   answer: >-
-    The author's own points were not obtained, and public data give the pattern but few of the printed numbers.
-    Positivity does rise with tests (pooled R² {pooled_r_squared:.2f}). That the rise is false positives is not
-    supported: infections, as the ONS survey measured them, fit GB's positivity better than tests do (R²
-    {GB_rival_prevalence_r_squared:.2f} against {GB_r_squared:.2f}).
+    The author's own points were not obtained. Public data give his pattern but not his numbers, though some readings
+    come near. Positivity does rise with tests (pooled R² {pooled_r_squared:.2f}). These data do not
+    support reading that rise as false positives: the ONS survey's prevalence fits GB's positivity better than tests do
+    (R² {GB_rival_prevalence_r_squared:.2f} against {GB_r_squared:.2f}), and leaves none of the rise to them.
 
 assumptions:
   survey: >-
@@ -52,16 +52,22 @@ audit:
     prevalence: {label: the ONS survey's prevalence in place of tests, both: with_prevalence, estimates: [gradient]}
 
 conclusions:
+  # Not the GLS interval. On series as smooth as these it measures the link between day-to-day changes, which is near
+  # zero with or without the survey, so the paper could not pass. Newey-West's is too narrow, so failing takes more.
   false_positives:
-    statement: The rise of positivity with tests is false positives, so it remains once infections are allowed for.
-    holds_if: GB_rival_prevalence_gradient_lower_gls > GB_gradient / 2
-    fails_if: GB_rival_prevalence_gradient_upper_gls < GB_gradient / 2
+    statement: The rise of GB's positivity with tests is false positives, so it remains once infections are allowed for.
+    holds_if: GB_rival_prevalence_gradient_lower_hac > GB_gradient / 2
+    fails_if: >-
+      GB_rival_prevalence_gradient <= 0 & GB_rival_prevalence_gradient_upper_hac < GB_gradient / 2 &
+      GB_rival_prevalence_holdout_rmse < GB_rival_prevalence_own_holdout_rmse
     evidence: >-
-      Over the same {GB_rival_prevalence_n:.0f} days, GB's positivity has an R² of {GB_rival_prevalence_r_squared:.3f} on
-      the ONS survey's prevalence, and {GB_rival_prevalence_own_r_squared:.3f} on tests. With both in the model, the
-      gradient on tests goes from {GB_gradient:.2f} to {GB_rival_prevalence_gradient:.2f} (GLS interval
-      {GB_rival_prevalence_gradient_lower_gls:.2f} to {GB_rival_prevalence_gradient_upper_gls:.2f}). The test asks whether
-      half of it is left. It covers GB only, and takes the survey's positives for infections.
+      Over the same {GB_rival_prevalence_n:.0f} days, positivity has an R² of {GB_rival_prevalence_r_squared:.3f} on the
+      ONS survey's prevalence, and {GB_rival_prevalence_own_r_squared:.3f} on tests. With both in the model, the gradient
+      on tests goes from {GB_gradient:.2f} to {GB_rival_prevalence_gradient:.2f} (Newey-West interval
+      {GB_rival_prevalence_gradient_lower_hac:.2f} to {GB_rival_prevalence_gradient_upper_hac:.2f}, which is too narrow
+      for series so smooth). On January and February's PCR tests, prevalence's error is
+      {GB_rival_prevalence_holdout_rmse:.1f} percentage points, and the law's {GB_rival_prevalence_own_holdout_rmse:.1f}.
+      This is one country, and it takes the survey's positives, which are PCR results too, for infections.
 
 sweeps:
   default:

@@ -28,4 +28,6 @@ published:
 
 conclusions:
   scaling:
-    statement: On windows picked to match Table 1, the common line fits better than shared straight-line trends would give.
+    statement: >-
+      On windows picked to match Table 1, positivity follows tests more closely than their shared straight-line trends
+      alone would make it.

@@ -73,10 +73,12 @@ published:
       {pcr.England_real_best_shift:.0f} days, with {pcr.England_real_best_r_squared:.3f}.
   shifts_21_to_28:
     statement: Shifts of 21 to 28 days give a reasonable correlation, read as r of 0.5 or more at both
-    value: England_r_at_21_days >= 0.5 & England_r_at_28_days >= 0.5
+    value: pcr.England_r_at_21_days >= 0.5 & pcr.England_r_at_28_days >= 0.5
+    verdict: exact
     reason: >-
-      The paper puts no number on it. With all tests r is {England_r_at_21_days:.2f} and {England_r_at_28_days:.2f}. On
-      PCR tests only it is {pcr.England_r_at_21_days:.2f} and {pcr.England_r_at_28_days:.2f}, which bears the paper out.
+      The paper puts no number on it, and the cases reach into 2021, so it is tested on PCR tests only: r is
+      {pcr.England_r_at_21_days:.2f} and {pcr.England_r_at_28_days:.2f}. With all tests it is {England_r_at_21_days:.2f}
+      and {England_r_at_28_days:.2f}.
 
 figures:
   comparison:
@@ -84,19 +86,19 @@ figures:
     title: Excess deaths, and UK cases moved forward (Fig. 10)
     end: ${analysis.window.end}
     split_groups: true
-    y_label: Per 100,000 people
+    y_label: Deaths or cases
     layers:
-      - {y: observed, style: points, colour: 0, label: Excess deaths a week}
-      - {y: real_shifted, colour: 1, label: "Corrected cases a day, all tests"}
+      - {y: 10 * observed, style: points, colour: 0, label: Excess deaths a week per million}
+      - {y: real_shifted, colour: 1, label: "Corrected cases a day per 100,000, all tests"}
       - {y: real_shifted, of: pcr, colour: 3, style: dotted, label: "The same, PCR tests only"}
-      - {y: reported_shifted, colour: 2, style: dashed, label: Reported cases a day}
+      - {y: reported_shifted, colour: 2, style: dashed, label: "Reported cases a day per 100,000"}
   correlation:
     kind: scatter
     title: Excess deaths against corrected cases (Fig. 11)
     split_groups: true
     x: real_shifted
     x_label: Corrected cases per 100,000, shifted
-    y_label: Excess deaths per 100,000
+    y_label: Deaths per 100,000
     layers:
       - {y: observed, style: points, rows: fitted, colour: 1, label: All tests}
       - {y: fitted, rows: fitted, colour: 1}
@@ -104,6 +106,14 @@ figures:
       - {y: fitted, of: pcr, rows: fitted, colour: 3, style: dotted}
 
 conclusions:
+  correlates:
+    statement: Corrected cases correlate strongly with England's excess deaths four weeks later, read as an R² above 0.5.
+    holds_if: pcr_only.England_r_squared_q05 > 0.5
+    fails_if: pcr_only.England_r_squared_q95 < 0.5
+    evidence: >-
+      On PCR tests only, R² is {pcr.England_r_squared:.3f}, and from {pcr_only.England_r_squared_min:.2f} to
+      {pcr_only.England_r_squared_max:.2f} over {pcr_only.n:.0f} readings. The author picked the shift that fitted best.
+      Here that is {pcr.England_real_best_shift:.0f} days, with an R² of {pcr.England_real_best_r_squared:.3f}.
   corroborates:
     statement: >-
       England's excess deaths corroborate the correction, in that corrected cases track them better than reported ones.

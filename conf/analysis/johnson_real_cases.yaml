@@ -163,6 +163,7 @@ figures:
       - {y: uncorrected, rows: fitted, style: points, colour: 0, label: Troughs}
       - {y: fitted, rows: all, colour: 0, style: dotted, label: Baseline}
       - {y: real, rows: all, colour: 1, label: Corrected ("real")}
+      - {y: real, of: calibrated, rows: all, colour: 5, label: "Corrected, calibrated reading"}
   false_positives:
     kind: series
     title: The false positives that the method implies (Fig. 12)
@@ -170,14 +171,19 @@ figures:
     end: ${analysis.choices.series_end}
     panels:
       - y_label: Cumulative (millions)
-        layers: [{y: cumulative_false / 1e6, rows: all, colour: 1}]
+        layers:
+          - {y: cumulative_false / 1e6, rows: all, colour: 1, style: dashed, label: Plain reading}
+          - {y: cumulative_false / 1e6, of: calibrated, rows: all, colour: 5, label: Calibrated reading}
       - y_label: A day, 7-day mean
         layers:
           - {y: reported, rows: all, colour: 2, label: Reported positives}
-          - {y: false_positives, rows: all, colour: 1, style: dashed, label: Implied false positives}
+          - {y: false_positives, rows: all, colour: 1, style: dashed, label: "False positives, plain"}
+          - {y: false_positives, of: calibrated, rows: all, colour: 5, label: "False positives, calibrated"}
       - y_label: Share of positives
         percent: true
-        layers: [{y: false_share, rows: all, colour: 1}]
+        layers:
+          - {y: false_share, rows: all, colour: 1, style: dashed}
+          - {y: false_share, of: calibrated, rows: all, colour: 5}
   beyond:
     kind: series
     title: The same subtraction in 2021, with and without lateral flow tests
@@ -218,9 +224,9 @@ conclusions:
     fails_if: in_2021.lowest_real_2021_max < 0
     evidence: >-
       On PCR tests only, the lowest corrected count of January and February is between
-      {in_2021.lowest_real_2021_min:,.0f} and {in_2021.lowest_real_2021_max:,.0f} a day, over {in_2021.n:.0f} readings. With lateral flow tests
-      left in it would be {lowest_real_2021:,.0f}, which is no fair test of a law about PCR. To pass would not show that
-      what is subtracted is false positives; johnson_countries tests that.
+      {in_2021.lowest_real_2021_min:,.0f} and {in_2021.lowest_real_2021_max:,.0f} a day, over {in_2021.n:.0f}
+      readings. With lateral flow tests left in it would be {lowest_real_2021:,.0f}, which is no fair test of a law about
+      PCR. To pass would not show that what is subtracted is false positives; johnson_countries tests that.
 
 labels:
   uncorrected: Cases less the law's component

@@ -29,3 +29,6 @@ sweeps:
     estimates: [pooled_r_squared]
     grid:
       window.end: {from: 2020-11-26, to: 2020-12-31, step: 7}
+
+figures:
+  scaled: {title: "Positivity against tests, each scaled by its own intercept (Fig. 3)"}

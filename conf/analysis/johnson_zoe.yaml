@@ -67,13 +67,21 @@ figures:
       - {y: fitted, of: pcr, rows: fitted, colour: 3, style: dotted}
 
 conclusions:
+  correlates:
+    statement: Corrected cases correlate strongly with the ZOE survey, read as an R² above 0.5.
+    holds_if: pcr_only.r_squared_q05 > 0.5
+    fails_if: pcr_only.r_squared_q95 < 0.5
+    evidence: >-
+      On PCR tests only, R² at the paper's shift is {pcr.r_squared:.3f}, and from {pcr_only.r_squared_min:.2f} to
+      {pcr_only.r_squared_max:.2f} over {pcr_only.n:.0f} readings. Taking every tenth day, as the author did, gives anything
+      from {sampling.r_squared_min:.2f} to {sampling.r_squared_max:.2f}, by the days taken and the tests counted.
   corroborates:
     statement: The ZOE survey corroborates the correction, in that corrected cases track it better than reported ones.
     holds_if: pcr_only.gain_q05 > 0
     fails_if: pcr_only.gain_q95 < 0
     evidence: >-
-      On PCR tests only, corrected cases do correlate with it as the paper says (R² {pcr.r_squared:.3f} at the paper's
-      shift), but reported cases, with no correction, reach {pcr.reported_r_squared:.3f}. At their best shifts it is
+      On PCR tests only, R² at the paper's shift is {pcr.r_squared:.3f} for corrected cases, and
+      {pcr.reported_r_squared:.3f} for reported ones with no correction. At their best shifts it is
       {pcr.real_best_r_squared:.3f} and {pcr.reported_best_r_squared:.3f}. Over {pcr_only.n:.0f} readings, the correction
       changes R² by {pcr_only.gain_min:+.2f} to {pcr_only.gain_max:+.2f}. The paper does not make this comparison.
 

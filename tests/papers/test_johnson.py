@@ -67,3 +67,39 @@ def test_each_reading_of_the_gb_row_reaches_the_analyses_downstream(sources):
 
 def test_the_subtraction_after_the_fitted_period(sources):
     assert replicate.run("johnson_real_cases").values["lowest_uncorrected"] == pytest.approx(-92_000, abs=500)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(
+    ("name", "overrides", "expected"),
+    [
+        ("regions", ["window.end=2020-12-24"], {"pooled_r_squared": 0.892}),
+        ("real_cases", ["choices.tests=pcr"], {"peak_share": 0.459, "r_squared": 0.002}),
+        ("real_cases", ["choices.autumn_troughs=drop"], {"r_squared": 0.894}),
+        ("real_cases", ["choices.autumn_troughs=drop", "choices.values=daily"], {"r_squared": 0.932}),
+        ("zoe", ["choices.tests=pcr"], {"r_squared": 0.807}),
+        ("excess_deaths", [], {"England_r_squared": 0.123}),
+    ],
+)
+def test_other_readings(sources, name, overrides, expected):
+    values = replicate.run(f"johnson_{name}", [f"analysis.{each}" for each in overrides]).values
+    assert {key: values[key] for key in expected} == pytest.approx(expected, abs=5e-4)
+
+
+def audit_countries(cli, *overrides):
+    results = cli("analysis=johnson_countries", "task=audit", "+analysis.audit.replicates=100", *overrides).results
+    return results["values"], {each["name"]: each["outcome"] for each in results["audit"]["conclusions"]}
+
+
+@pytest.mark.long
+def test_the_rise_is_real_but_prevalence_accounts_for_it(sources, cli):
+    values, outcomes = audit_countries(cli)
+    rival = [values[f"GB_rival_prevalence_{name}"] for name in ("n", "r_squared", "gradient")]
+    assert rival == pytest.approx([211, 0.950, -0.233], abs=5e-4)
+    assert outcomes == {"scaling": "holds", "later_months": "holds", "false_positives": "does not hold"}
+
+
+@pytest.mark.long
+def test_the_law_would_pass_if_it_were_true(sources, cli):
+    _, outcomes = audit_countries(cli, "analysis.columns.positivity='2 * tests - 4 + sin(date / 9)'")
+    assert outcomes["false_positives"] == "holds"

@@ -13,8 +13,10 @@ labels:
   P0: Intercept, %P0
   Sigma0: Capacity, Σ0
   r_squared: R²
+  pooled_r_squared: Pooled R²
   vintage: Export
   sampling: Sampling
+  "sampling=1, 0": every day
   every: every
   phase: from day
   law: Scaling law

@@ -8,7 +8,7 @@ choices: {tests: all, values: smoothed, autumn_troughs: keep}   # passed on to j
 assumptions:
   lateral_flow: >-
     The paper's numbers are compared with all tests counted, as its source counts them. By January 2021 many are lateral
-    flow tests, which drive the corrected cases below zero. The paper is about PCR, so its conclusion is tested on PCR
+    flow tests, which drive the corrected cases below zero. The paper is about PCR, so its conclusions are tested on PCR
     tests only (choices.tests=pcr).
 
 variants:
@@ -28,7 +28,7 @@ sweeps:
       choices.law: [printed_sigma0, printed_gradient, refitted]
       choices.values: [smoothed, daily, centred]
       choices.autumn_troughs: [keep, drop]
-      choices.series_end: [2020-12-31, 2021-01-15]
+      choices.series_end: [2020-12-31, 2021-01-10, 2021-01-15]
 
 labels:
   tests: Tests counted

@@ -30,7 +30,7 @@ figures:
 
 conclusions:
   scaling:
-    statement: Positivity rises with tests, and the common line fits better than shared straight-line trends would give.
+    statement: Positivity follows tests more closely than their shared straight-line trends alone would make it.
     holds_if: pooled_r_squared > pooled_null_q95
     fails_if: pooled_r_squared < pooled_null_q05
     evidence: >-

@@ -23,6 +23,16 @@ variants:
       april_observed: mean(positivity, from = "2021-04-01", to = "2021-04-20")
   later_pcr: {choices.vintage: 2021-04-25, choices.tests: pcr, derived: *in_2021}
 
+tables:
+  Table 1:
+    columns: [gradient, Sigma0, P0, r_squared]
+    text: |2
+          Gradient  Σ0     %P0    R²
+      GB  2,23      1,995  -4,14  0,80
+      AT  8,20      0,832  -6,83  0,91
+      SE  5,95      1,533  -9,39  0,97
+      DE  6,46      1,365  -8,82  0,45
+
 figures:
   countries:
     title: Positivity against the number of tests (Fig. 1)
@@ -39,6 +49,7 @@ conclusions:
       On PCR tests its error is {GB_holdout_rmse:.1f} percentage points (root mean square), against
       {GB_holdout_naive_rmse:.1f} for carrying the last value forward. Refitted to 2020's PCR tests, it is
       {later_pcr.GB_error_2021:.2f} against {later_pcr.GB_naive_error_2021:.2f}; with lateral flow tests left in, it
-      would be {later.GB_error_2021:.1f} against {later.GB_naive_error_2021:.1f}. It does not last beyond the second
-      wave, which is all that the paper claims: in April it gives {later_pcr.GB_april_law:.1f}%, where positivity was
-      {later_pcr.GB_april_observed:.1f}%.
+      would be {later.GB_error_2021:.1f} against {later.GB_naive_error_2021:.1f}. Sweden's line misses by
+      {SE_holdout_rmse:.1f} against {SE_holdout_naive_rmse:.1f}, and Germany's by {DE_holdout_rmse:.1f} against
+      {DE_holdout_naive_rmse:.1f}, on tests that are not split by kind. The paper claims only the second wave. In April,
+      GB's line gives {later_pcr.GB_april_law:.1f}%, where positivity was {later_pcr.GB_april_observed:.1f}%.
