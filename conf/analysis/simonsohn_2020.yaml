@@ -101,13 +101,26 @@ sweeps:
       choices.damage_below: [Inf, 75260, 62030, 52270]
       choices.deaths_below: [Inf, 1833, 416]
 
+notes:
+  simulation: >-
+    This P and the paper's each come from 500 random shuffles, and so each has a simulation error of about 0.02. The gap
+    is of the size that other shuffles would give.
+
 claim_defaults: {where: The hurricane example, caveats: [second-hand]}
 published:
-  specifications: {printed: "1728", value: default.n}
+  specifications: {printed: "1728", value: default.n, caveats: [second-hand, set by the study]}
   significant: {printed: "37", value: default.extra_deaths_n_significant}
   median: {printed: "1.56", value: default.extra_deaths_median}
-  joint_p_median: {printed: "0.536", value: default.extra_deaths_joint_p_median}
-  joint_p_significant: {printed: "0.850", value: default.extra_deaths_joint_p_significant}
+  joint_p_median:
+    printed: "0.536"
+    value: default.extra_deaths_joint_p_median
+    verdict: differs
+    reason: ${analysis.notes.simulation}
+  joint_p_significant:
+    printed: "0.850"
+    value: default.extra_deaths_joint_p_significant
+    verdict: differs
+    reason: ${analysis.notes.simulation}
 
 conclusions:
   chance:
@@ -117,6 +130,14 @@ conclusions:
       In {default.extra_deaths_joint_n:.0f} shuffles, P = {default.extra_deaths_joint_p_median:.2f} for the median of
       {default.extra_deaths_median:.2f} extra deaths, and {default.extra_deaths_joint_p_significant:.2f} for the
       {default.extra_deaths_n_significant:.0f} significant specifications.
+  same_p:
+    statement: The joint test's P values are the paper's, to within two simulation errors of their difference.
+    holds_if: >-
+      abs(default.extra_deaths_joint_p_median - 0.536) < 2 * sqrt(2 * 0.536 * (1 - 0.536) / 500)
+      & abs(default.extra_deaths_joint_p_significant - 0.85) < 2 * sqrt(2 * 0.85 * (1 - 0.85) / 500)
+    evidence: >-
+      P is {default.extra_deaths_joint_p_median:.3f} against 0.536 for the median, and
+      {default.extra_deaths_joint_p_significant:.3f} against 0.850 for the number significant.
 
 labels:
   extra_deaths: Extra deaths with a female name
