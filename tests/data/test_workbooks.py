@@ -113,6 +113,10 @@ def test_a_workbook_packed_with_backslashes(read):
     assert read("odd.xlsx").values == [1, 2]
 
 
+def test_a_workbook_after_a_stray_line(read, here):
+    assert read(b"\r\n" + (here / xlsx()).read_bytes()).values == [1, 2]
+
+
 @pytest.mark.parametrize(
     "repeated",
     [

@@ -31,6 +31,8 @@ _CHUNK = 1 << 22
 def unpack(content: bytes, request: Request) -> tuple[bytes, str]:
     """The innermost file, and its extension. A workbook is a zip too, and stays packed."""
     name = PurePosixPath(request.file.lower())
+    if stray := re.match(rb"(?:\xef\xbb\xbf|\s)+(?=PK\x03\x04)", content[:99]):  # as some web servers send one
+        content = content[stray.end() :]
     for _ in range(_LAYERS + 1):
         opener = next((opener for magic, opener in _STREAMS.items() if re.match(magic, content)), None)
         if opener:

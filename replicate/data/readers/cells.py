@@ -157,7 +157,7 @@ def _check_encoding(sheet: Sheet, name: str, texts: list[str]) -> None:
 
 
 def _mend(sheet: Sheet) -> str:
-    return f"Save the file as UTF-8, or {sheet.request.setting('encoding: cp1251')}."
+    return f"Save the file as UTF-8, or {sheet.request.setting('encoding: NAME')}: cp1251 for Cyrillic, say, or gbk."
 
 
 def _as_held(sheet: Sheet, name: str) -> np.ndarray:

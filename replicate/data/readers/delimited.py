@@ -27,7 +27,7 @@ def read_delimited(content: bytes, request: Request) -> Sheet:
     encoding = request.reading.encoding or marked_encoding(content)
     head = content[:_HEAD_BYTES]
     text = head.decode(encoding, "replace")
-    if _is_binary(text, encoding):
+    if _is_binary(text, encoding) and not _starts_with_names(text, request):
         request.fail("this is a binary file, in no format that can be read", "Export its table as CSV.")
     guessed = _code_page(head, request) if encoding == "utf-8" and not request.reading.encoding else None
     encoding = guessed or encoding
@@ -59,6 +59,12 @@ def _is_binary(text: str, encoding: str) -> bool:
     has_lines = "\n" in text or "\r" in text
     is_legible = has_lines and text.count("\ufffd") < len(text) / 4
     return stray > len(text) / 100 + 10 * is_legible or (encoding.startswith("utf-16-") and not has_lines)
+
+
+def _starts_with_names(text: str, request: Request) -> bool:
+    """Then any control characters are those of some column."""
+    first = text.partition("\n")[0]
+    return first.strip().replace("\t", "").isprintable() and count_wanted(re.split('[,;\t"]', first), request.wanted) > 0
 
 
 def _code_page(head: bytes, request: Request) -> str | None:
@@ -103,7 +109,7 @@ def _lines(content: bytes, encoding: str, request: Request) -> Iterator[str]:
         yield from io.TextIOWrapper(io.BytesIO(content), encoding, errors="surrogateescape", newline="")
     except UnicodeError:
         request.fail(
-            f"the text is not valid {encoding}", f"Save it as UTF-8, or {request.setting('encoding: cp1252')}."
+            f"the text is not valid {encoding}", f"Save it as UTF-8, or {request.setting('encoding: NAME')}."
         )
 
 

@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -34,12 +35,14 @@ def read_parquet(content: bytes, request: Request) -> Sheet:
 def read_json(content: bytes, request: Request) -> Sheet:
     """Records (in a list, under one key, or one a line), a list of rows, a mapping of columns, or pandas' `split`."""
     text = content.decode(request.reading.encoding or marked_encoding(content), "surrogateescape")
+    if not text.strip():
+        request.fail("the file is empty", "Export it again.")
     try:
         found = json.loads(text)
     except json.JSONDecodeError as error:
         if error.msg != "Extra data":
             raise
-        found = [json.loads(line) for line in text.split("\n") if line.strip()]
+        found = [json.loads(line) for line in re.split("[\r\n]", text) if line.strip()]
     found = _table(found, request)
     if isinstance(found, list) and found and all(isinstance(row, list) for row in found):
         return from_rows(enumerate(found, start=1), request, "row")
