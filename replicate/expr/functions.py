@@ -51,13 +51,6 @@ def _log_to_base(value: Any, base: Any) -> Any:
     return np.where(base == 10, np.log10(value), np.where(base == 2, np.log2(value), np.log(value) / np.log(base)))
 
 
-def _months(day: Any) -> Any:
-    """Since the start of the year 0."""
-    known = np.abs(day) < 1e9
-    months = np.where(known, np.floor(day), 0).astype("int64").astype("datetime64[D]").astype("datetime64[M]")
-    return np.where(known, months.astype("int64") + 12 * 1970, np.nan)
-
-
 def _positivity(prevalence: Any, sensitivity: Any, specificity: Any) -> Any:
     """The share of tests that are positive: true positives plus false positives."""
     return prevalence * sensitivity + (1 - prevalence) * (1 - specificity)
@@ -86,7 +79,7 @@ _UNARY: dict[str, Callable[..., Any]] = {
     "trunc": np.trunc, "!": values.negation,
     "sin": np.sin, "cos": np.cos, "tan": np.tan, "asin": np.arcsin, "acos": np.arccos, "atan": np.arctan,
     "sinh": np.sinh, "cosh": np.cosh, "tanh": np.tanh, "asinh": np.arcsinh, "acosh": np.arccosh, "atanh": np.arctanh,
-    "year": lambda day: _months(day) // 12, "month": lambda day: _months(day) % 12 + 1,
+    "year": lambda day: series.months(day) // 12, "month": lambda day: series.months(day) % 12 + 1,
 }  # fmt: skip
 _BINARY: dict[str, Callable[..., Any]] = {
     "+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "^": np.power, "%%": np.mod,

@@ -15,6 +15,13 @@ from replicate import limits
 _SHORT_WINDOW = 64
 
 
+def months(day: Any) -> Any:
+    """Since the start of the year 0."""
+    known = np.abs(day) < 1e9
+    months = np.where(known, np.floor(day), 0).astype("int64").astype("datetime64[D]").astype("datetime64[M]")
+    return np.where(known, months.astype("int64") + 12 * 1970, np.nan)
+
+
 def _whole_days(days: Any, fewest: int = -limits.DATE_SPAN_DAYS) -> int:
     if np.ndim(days) or not fewest <= days <= limits.DATE_SPAN_DAYS or days != int(days):
         raise ValueError(f"needs one whole number of days, from {fewest} to {limits.DATE_SPAN_DAYS}")

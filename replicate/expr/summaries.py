@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 
 from replicate.errors import quote
-from replicate.expr.series import correlation
+from replicate.expr.series import correlation, months
 from replicate.expr.spoiled import SPOILED, has_spoiled, is_spoiled
 from replicate.expr.values import as_text, distinct, is_missing, is_text
 
 Keys = tuple[Any, ...] | None
 _TIME_DECIMALS = 6  # so that 2000 + 1/12 is found one twelfth before 2000 + 2/12
+_MOST_PERIODS = 72  # a longer lag counts days, whatever the dates
 
 
 def group_codes(keys: tuple[Any, ...], size: int) -> np.ndarray:
@@ -115,7 +116,8 @@ def panel_lag(values: Any, steps: Any, by: Keys, time: Any) -> Any:
     if is_text(time) or not np.ndim(time) or is_text(steps) or np.ndim(steps):
         raise ValueError("needs one number of steps, and a column of numbers or dates as its time")
     units, size = group_codes(by or (), len(time)), len(time)
-    times = np.round(np.concatenate([time, time - steps]), _TIME_DECIMALS)
+    counted = _in_periods(time) if abs(steps) <= _MOST_PERIODS else time
+    times = np.round(np.concatenate([counted, counted - steps]), _TIME_DECIMALS)
     own, sought = np.split(group_codes((np.tile(np.where(units < 0, np.nan, units), 2), times), 2 * size), 2)
     rows = np.flatnonzero(own >= 0)
     if (again := rows[pd.Index(own[rows]).duplicated()]).size:
@@ -123,7 +125,28 @@ def panel_lag(values: Any, steps: Any, by: Keys, time: Any) -> Any:
         raise ValueError(f"finds two rows for {' and '.join(key)}, but `by` and `time` must tell all rows apart")
     row_of = np.full(2 * size + 1, -1)
     row_of[own[rows]] = rows
+    if not (row_of[sought] >= 0).any():
+        _check_spacing(counted, steps)
     shifted = np.broadcast_to(values, size, subok=True)[row_of[sought]]
     shifted = shifted.astype(object) if is_text(values) else shifted
     shifted[row_of[sought] < 0] = "" if is_text(values) else np.nan
     return shifted
+
+
+def _in_periods(time: np.ndarray) -> np.ndarray:
+    """Dates that all start a month, or all end one, count years, half-years, quarters or months, as they are spaced."""
+    known = np.unique(np.asarray(time)[np.isfinite(time)])
+    if len(known) < 2 or (known % 1).any() or not any((months(known + day) != months(known)).all() for day in (-1, 1)):
+        return time
+    gaps = np.diff(months(known))
+    return months(time) / next(length for length in (12, 6, 3, 1) if not (gaps % length).any())
+
+
+def _check_spacing(time: np.ndarray, steps: float) -> None:
+    """Times so far apart that the steps are surely in another unit."""
+    gaps = np.diff(np.unique(np.asarray(time)[np.isfinite(time)]))
+    if gaps.size and gaps.min() >= 4 * abs(steps):
+        raise ValueError(
+            f"finds no row, for it steps by {abs(steps):g} and the times are at least {gaps.min():g} apart. "
+            "Give the step in their units, or count them with time = rank(TIME, by = UNIT)"
+        )

@@ -57,6 +57,27 @@ def test_a_panel_made_long_joined_and_lagged_is_rs(prepare):
     assert "Is 'Drena / 2001' this source's 'Drenna / 2001'?" in notices(found)
 
 
+@pytest.mark.parametrize(
+    "times",
+    [
+        ["2020-11", "2020-12", "2021-02", "2021-03"],
+        ["2020Q3", "2020Q4", "2021Q2", "2021Q3"],
+        ["2020-01-31", "2020-02-29", "2020-04-30", "2020-05-31"],
+        ["2001-07-01", "2002-07-01", "2004-07-01", "2005-07-01"],
+        ["2020-01-30", "2020-01-31", "2020-02-02", "2020-02-03"],
+    ],
+    ids=lambda times: times[0],
+)
+def test_a_lag_counts_the_periods_of_its_time(prepare, times):
+    found = prepare("y ~ z", {"main": table(t=times, y=[1, 2, 3, 4])}, columns={"z": "lag(y, time = t)"})
+    np.testing.assert_array_equal(found.frames[""].columns["z"], [np.nan, 1, np.nan, 3])
+
+
+def test_a_lag_in_the_wrong_unit_says_so(prepare):
+    with pytest.raises(ReplicateError, match="steps by 1 and the times are at least 5 apart"):
+        prepare("y ~ z", {"main": table(t=[1990, 1995, 2000], y=[1, 2, 3])}, columns={"z": "lag(y, time = t)"})
+
+
 def test_collapsing_is_rs_aggregate(prepare):
     size = {"size": 'cut(staff, c(0, 20, Inf), labels = c("small", "large"))'}
     collapse = {"by": ["land", "size"], "columns": {"sales": "mean(sales)", "staff": "mean(staff)"}}

@@ -64,7 +64,9 @@ def _is_binary(text: str, encoding: str) -> bool:
 def _starts_with_names(text: str, request: Request) -> bool:
     """Then any control characters are those of some column."""
     first = text.partition("\n")[0]
-    return first.strip().replace("\t", "").isprintable() and count_wanted(re.split('[,;\t"]', first), request.wanted) > 0
+    return (
+        first.strip().replace("\t", "").isprintable() and count_wanted(re.split('[,;\t"]', first), request.wanted) > 0
+    )
 
 
 def _code_page(head: bytes, request: Request) -> str | None:
@@ -108,9 +110,7 @@ def _lines(content: bytes, encoding: str, request: Request) -> Iterator[str]:
     try:
         yield from io.TextIOWrapper(io.BytesIO(content), encoding, errors="surrogateescape", newline="")
     except UnicodeError:
-        request.fail(
-            f"the text is not valid {encoding}", f"Save it as UTF-8, or {request.setting('encoding: NAME')}."
-        )
+        request.fail(f"the text is not valid {encoding}", f"Save it as UTF-8, or {request.setting('encoding: NAME')}.")
 
 
 def _rows(content: bytes, encoding: str, delimiter: str, request: Request, split: Splitter) -> Iterator[Row]:
