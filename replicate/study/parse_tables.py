@@ -7,6 +7,7 @@ from pathlib import Path
 
 from replicate import numerals
 from replicate.errors import quote, suggest
+from replicate.study.keys import leaves
 from replicate.study.model.tables import PrintedTable
 from replicate.study.section import Entry
 from replicate.study.tables.claiming import Found, read_table
@@ -19,6 +20,9 @@ from replicate.study.yaml_file import read_text
 KEYS = ("text", "file", "title", "columns", "rows", "panels", "brackets", "ids")
 SHARED = ("where", "reason", "caveats", "decimal", "verdict", "stars")
 _MOST_LINES, _LONGEST_LINE = 2000, 2000
+_LEVEL = re.compile(
+    r"(?<![\d.])(\d\d(?:\.\d)?) ?\\?% ?(?:c\.?r?i\b|conf\w*\.? (?:int|lim)|cred|interval)", re.IGNORECASE
+)
 
 
 @dataclass(frozen=True)
@@ -38,7 +42,7 @@ def parse_tables(study: Entry) -> tuple[PrintedTable, ...]:
 def read_tables(study: Entry) -> list[Table]:
     entries = list(study["tables"].present())
     vocabulary = vocabulary_of(study) if entries else None
-    tables = [_table(name, entry, vocabulary, study["claim_defaults"]) for name, entry in entries if vocabulary]
+    tables = [_table(name, entry, vocabulary, study) for name, entry in entries if vocabulary]
     return [_giving_way(table, dict(study["published"].present())) for table in tables]
 
 
@@ -58,12 +62,14 @@ def _giving_way(table: Table, published: dict[str, Entry]) -> Table:
     return replace(table, layout=table.layout.without(taken), found=found)
 
 
-def _table(name: str, entry: Entry, vocabulary: Vocabulary, defaults: Entry) -> Table:
+def _table(name: str, entry: Entry, vocabulary: Vocabulary, study: Entry) -> Table:
     entry.only(*KEYS, *SHARED)
     whole = Scope(_columns(entry["columns"]), _rows(entry["rows"]))
     panels = tuple(_panel(heading, each, whole) for heading, each in entry["panels"].present())
     spec = TableSpec(name, entry, vocabulary, whole, panels, parse_brackets(entry["brackets"]))
-    layout, found = read_table(spec, _text(entry), parse_legend(entry["stars"] or defaults["stars"]))
+    text = _text(entry)
+    layout, found = read_table(spec, text, parse_legend(entry["stars"] or study["claim_defaults"]["stars"]))
+    _check_level(text, found, entry, study)
     if not found:
         entry.fail("it has no row of numbers to claim. Check the text, and name its rows under `rows`.")
     names = [each.name for each in found]
@@ -71,6 +77,18 @@ def _table(name: str, entry: Entry, vocabulary: Vocabulary, defaults: Entry) -> 
         if key not in names:
             renamed.fail(f"the table has no such number. {suggest(key, names)}")
     return Table(layout, entry, found, decimal_mark(found))
+
+
+def _check_level(text: str, found: Sequence[Found], entry: Entry, study: Entry) -> None:
+    """A 90% interval must not be judged as if it were the 95% one."""
+    levels = set(_LEVEL.findall(text)) - {"95"}
+    is_set = any(key[-1] == "interval_se" for key, _ in leaves([study["fit"].value, study["models"].value]))
+    settled = dict(study["published"].items())
+    if levels and not is_set and any(each.role == "lower" and each.id not in settled for each in found):
+        entry.fail(
+            f"it has {min(levels)}% intervals, but the study's are 95%. Set fit.interval_se to their half-width in "
+            "standard errors; or under `published`, give each limit a `value`, or null."
+        )
 
 
 def _text(entry: Entry) -> str:

@@ -178,6 +178,10 @@ GROUPS = {"fit": {"formula": "y ~ x", "by": "country"}}
          {"x": "0.5", "x_t": "2.1"}),
         ("x 0.5\n0.2", ONE, {"brackets": "se"}, {"x": "0.5", "x_se": "0.2"}),
         ("x 0.5\nSE 0.2\np-value 0.01", ONE, {}, {"x": "0.5", "x_se": "0.2", "x_p": "0.01"}),
+        ("x 0.5\n(2.1)\nNote: z-statistics are reported below the coefficients.", ONE, {}, {"x": "0.5", "x_t": "2.1"}),
+        ("x 0.4322. (0.1613)", ONE, {"stars": {".": 0.1}}, {"x": "0.4322", "x_se": "0.1613", "x_stars": "."}),
+        ("Predictor B SE β t\nx 0.5 0.1 .31 4.7", ONE, {}, {"x": "0.5", "x_se": "0.1", "x_t": "4.7"}),
+        ("Estimate 90% CI\nx 0.5 [0.1, 0.9]", {"fit": ONE["fit"] | {"interval_se": 1.645}}, {}, {"x": "0.5", "x_lower": "0.1", "x_upper": "0.9"}),
         ("x = 0.5\nz = 0.2", ONE, {}, {"x": "0.5", "z": "0.2"}),
         ("x 0.5 ± 0.2", ONE, {}, {"x": "0.5", "x_se": "0.2"}),
         ("x -0.5\n[-0.9,-0.1]", ONE, {}, {"x": "-0.5", "x_lower": "-0.9", "x_upper": "-0.1"}),
@@ -247,6 +251,11 @@ TWINS = {"fit": {"formula": "y ~ x + z"}, "models": {"a": {}, "b": {}}}
         ("x 1,234 2,345", {}, r"T.decimal: the comma of '1,234'"),
         ("x 0.1*** 0.2", {"stars": {"*": 0.05}}, r"does not explain '\*\*\*'"),
         ("x 0.1 0.2", {"panels": {"Panel A": ["a", "b"]}}, "no line of the table begins so"),
+        (
+            "x 0.1 0.2\n[0.0, 0.2] [0.1, 0.3]\n90% confidence intervals in brackets",
+            {},
+            "90% intervals, but the study's are 95%",
+        ),
         ("Only words", {}, "no row of numbers"),
     ],
 )

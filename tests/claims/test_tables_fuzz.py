@@ -1,4 +1,5 @@
 """Generated tables, whose right reading is known; and text that is no table at all."""
+# ruff: noqa: E501 - the pieces are easiest to read in rows
 
 import csv
 import io

@@ -12,7 +12,7 @@ from replicate.study.tables import placing
 from replicate.study.tables.lines import Line
 from replicate.study.tables.placing import Cut
 from replicate.study.tables.r_summary import Sentence, sentences
-from replicate.study.tables.roles import LEADING, Heading, heading_of, headings_in
+from replicate.study.tables.roles import LEADING, Heading, heading_of, headings_in, without_standardised
 from replicate.study.tables.spec import Scope, TableSpec
 from replicate.study.tables.vocabulary import Column, under_headings
 
@@ -189,6 +189,7 @@ def role_headings(line: Line, seen: bool, has_begun: bool) -> tuple[str, list[He
         while len(fields) > 1 and not fields[-1]:
             fields.pop()
         label, headings = fields[0], list(map(heading_of, fields[1:]))
+    headings = without_standardised(headings)
     roles = [each.role for each in headings if each.role]
     if len(roles) > 1:
         return (label, headings) if seen or roles[0] in LEADING else None

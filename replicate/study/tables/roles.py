@@ -63,6 +63,12 @@ def headings_in(text: str) -> tuple[str, list[Heading]]:
     return (text[:start].strip(), found) if end == len(text) else (text, [])
 
 
+def without_standardised(headings: list[Heading]) -> list[Heading]:
+    """Beside a column headed B, one headed β holds standardised coefficients, which are not the model's."""
+    has_b = any(each.text.lower().split()[:1] == ["b"] for each in headings)
+    return [Heading(each.text, None) if has_b and each.text.lower() in ("β", "beta") else each for each in headings]
+
+
 def heading_of(field: str) -> Heading:
     rest, found = headings_in(field)
     return found[0] if len(found) == 1 and not rest else Heading(field, None)
@@ -72,8 +78,9 @@ def bracket_roles(notes: str) -> dict[str, str]:
     """What the notes say stands in each kind of bracket. The key "" is for brackets of no stated kind."""
     roles = {"(": found[1].replace("z", "t")} if (found := re.search(r"\bb/(se|t|z|p)\b", notes)) else {}
     where = r"\b(?:in|within|between|inside) (?:the )?(parenthes|round|square|curly|braces|brackets)\w*(?: brackets)?"
+    beneath = r"\b(?:below|beneath|under(?:neath)?) (?:the |each |their )?(?:\w+ )?(?:coef|estimate)\w*"
     for sentence in re.split(r"(?<=[a-z]{4})\.\s|;", notes.lower()):
-        parts = re.split(where, sentence)
+        parts = re.split(where, sentence if re.search(where, sentence) else re.sub(beneath, "in brackets", sentence))
         for before, kind, after in zip(parts[::2], parts[1::2], parts[2::2], strict=False):
             follows = re.match(r"\s*(?:\w+ ){0,4}?(?:are|is|show|give|denote|report|represent|indicate|:)", after)
             named = (_named(after)[:1] if follows else []) or _subject(before)
