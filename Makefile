@@ -1,6 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+RIVAL := $(VENV)/pyfixest
 REPLICATE := $(BIN)/python -m replicate
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint requirements.txt
 
@@ -9,8 +10,8 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --co
 replicate: $(VENV)/installed  ## refit the main analysis
 	$(REPLICATE) analysis=halem_v3_0425
 
-test: $(VENV)/installed-dev  ## tests that need the sources skip without them
-	$(BIN)/python -m pytest --numprocesses auto $(ARGS)
+test: $(VENV)/installed-dev  ## tests that need the sources skip without them; LONG=1 adds the long ones
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses auto --dist loadgroup $(if $(LONG),,-m "not long") $(ARGS)
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
@@ -38,9 +39,15 @@ findings tables: $(VENV)/installed
 stages: $(VENV)/installed-dev
 	PATH="$(abspath $(BIN)):$$PATH" dvc repro
 
-benchmark: $(VENV)/installed-dev  ## needs the sources, and R with minpack.lm
+benchmark: $(VENV)/installed-dev $(RIVAL)/installed  ## needs the sources, and R with minpack.lm and MASS
 	$(BIN)/python -m benchmarks.runs
 	$(BIN)/python -m benchmarks.sweep
+	$(BIN)/python -m benchmarks.panel $(RIVAL)/bin/python
+
+$(RIVAL)/installed:
+	$(PYTHON) -m venv $(RIVAL)
+	$(RIVAL)/bin/python -m pip install --quiet --disable-pip-version-check pyfixest==0.60.0
+	touch $@
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -22,4 +22,4 @@ jobs:
       - name: Show the verdicts
         if: always() && hashFiles('outputs/check/summary.md')
         run: cat outputs/check/summary.md >> "$GITHUB_STEP_SUMMARY"
-      - run: make test
+      - run: make test LONG=1

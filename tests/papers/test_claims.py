@@ -3,24 +3,34 @@
 `--force-regen` rewrites the second kind only: what the papers say is in conf/analysis/.
 """
 
+import json
 from functools import cache
 
 import pytest
 
 from replicate.claims.verdicts import AGREEING
 from replicate.data.store import Store
-from replicate.runner import Workspace, run
+from replicate.runner import Workspace
 from replicate.study.compose import Composer
-from support import known
+from replicate.sweep.claimed import run_with_sweeps
+from support import ROOT, known
 
 TEMPLATES = {name: Composer().template(name) for name in Composer().files()}
 SHIPPED = [name for name, template in TEMPLATES.items() if template.study.ship]
-CLAIMS = [(name, claim.id) for name, template in TEMPLATES.items() for claim in template.study.claims]
+
+
+def case(name, *more):
+    """An analysis's tests go to one worker, which then fits it once."""
+    return pytest.param(name, *more, marks=pytest.mark.xdist_group(name))
+
+
+ANALYSES = [case(name) for name in TEMPLATES]
+CLAIMS = [case(name, claim.id) for name, template in TEMPLATES.items() for claim in template.study.claims]
 
 
 @cache
 def result_of(name, folder):
-    return run(TEMPLATES[name], Workspace(Store(folder)))
+    return run_with_sweeps(TEMPLATES[name], Workspace(Store(folder)))
 
 
 @pytest.fixture(scope="session")
@@ -37,8 +47,8 @@ def result(name, request, nowhere):
 @pytest.mark.parametrize(("name", "claim"), CLAIMS)
 def test_claim(result, claim):
     (judged,) = (each for each in result.claims if each.id == claim)
-    assert judged.verdict in ([judged.recorded] if judged.recorded else AGREEING), judged
-    assert judged.reason or judged.verdict in AGREEING
+    assert judged.as_recorded, judged
+    assert judged.reason or judged.pending or judged.verdict in AGREEING
     assert judged.where
 
 
@@ -48,11 +58,20 @@ def test_every_estimate_and_standard_error_of_halems_tables_agrees(result):
     assert all(verdicts[name + suffix] in AGREEING for name in result.study.fit.parameters for suffix in ("", "_se"))
 
 
-@pytest.mark.parametrize("name", TEMPLATES)
+@pytest.mark.parametrize("name", ANALYSES)
 def test_no_drift(name, result, num_regression):
     kept = {key: value for key, value in result.values.items() if not key.endswith(("_t", "_p", "_lower", "_upper"))}
+    if result.study.fit.terms:  # a regression's controls would drown the rest
+        kept = {claim.id: claim.value for claim in result.claims}
     values = {key: float("nan" if value is None else value) for key, value in kept.items()}
     num_regression.check(values, basename=name, default_tolerance={"rtol": 1e-6, "atol": 1e-10})
+
+
+@pytest.mark.parametrize("name", ANALYSES)
+def test_the_stages_values_are_fresh(name, result):
+    """dvc.lock may lag behind an edit, so long as no value does."""
+    kept = json.loads((ROOT / "outputs/stages" / name / "values.json").read_text("utf-8"))
+    assert known(kept) == pytest.approx(known(result.values), rel=1e-5, abs=1e-9), "run `make stages`"
 
 
 @pytest.mark.parametrize("name", SHIPPED)

@@ -1,20 +1,20 @@
 """Generated files that git keeps are up to date."""
 
-import json
 import re
+import tomllib
 
 import pytest
 import yaml
 from hydra.types import RunMode
 
-import replicate
 from replicate.study.compose import CONFIG, Composer
-from support import ROOT, known
+from support import ROOT
 
 FINDINGS = ROOT / "outputs/findings"
 STAGES = yaml.safe_load((ROOT / "dvc.yaml").read_text())["stages"]
 
 
+@pytest.mark.long
 def test_the_findings_are_fresh_and_small(sources, cli):
     fresh = cli("task=findings").folder
     assert (fresh / "README.md").read_text("utf-8") == (FINDINGS / "README.md").read_text("utf-8"), (
@@ -36,9 +36,14 @@ def test_each_analysis_has_a_stage_that_depends_on_the_yaml_it_reads(name):
     }
 
 
-def test_the_main_stages_values_are_fresh():
-    kept = json.loads((ROOT / "outputs/stages/halem_v3_0425/values.json").read_text())
-    assert known(kept) == pytest.approx(known(replicate.run("halem_v3_0425").values), rel=1e-6), "run `make stages`"
+def test_the_lock_has_every_stage():
+    assert yaml.safe_load((ROOT / "dvc.lock").read_text())["stages"].keys() == STAGES.keys(), "run `make stages`"
+
+
+def test_a_wheel_would_hold_every_package():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
+    found = {".".join(path.parent.relative_to(ROOT).parts) for path in ROOT.glob("replicate/**/*.py")}
+    assert set(listed) == {*found, "replicate.conf"}
 
 
 def test_the_readmes_excerpt_is_real(cli):
@@ -47,12 +52,23 @@ def test_the_readmes_excerpt_is_real(cli):
     assert [line for line in excerpt.splitlines() if line.split() not in [*printed, ["..."]]] == []
 
 
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", text := page.read_text("utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings} | set(
+        re.findall(r'<a id="(.*?)"', text)
+    )
+
+
 def test_links_in_the_docs_lead_somewhere():
+    broken = []
     for page in [ROOT / "README.md", *ROOT.glob("docs/**/*.md"), FINDINGS / "README.md"]:
-        for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8")):
-            assert (page.parent / target).exists(), f"{page.name}: {target}"
+        for file, anchor in re.findall(r"(?<!\\)\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+            target = page.parent / file if file else page
+            if not target.exists() or (anchor and anchor not in anchors(target)):
+                broken.append(f"{page.name}: {file}#{anchor}")
+    assert broken == []
 
 
 def test_no_module_knows_a_paper():
-    particular = re.compile(r"halem|johnson|covid|england|kvax|\bpcr\b", re.IGNORECASE)
+    particular = re.compile(r"halem|johnson|covid|england|kvax|\bpcr\b|hurricane|krueger|hoekstra|reinhart|mankiw|simonsohn", re.IGNORECASE)
     assert [path.name for path in ROOT.glob("replicate/**/*.py") if particular.search(path.read_text("utf-8"))] == []

@@ -9,6 +9,7 @@ import pytest
 from support import ROOT, shell
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("way", ["wheel", "git"])
 def test_installed(way, tmp_path):
     source, site, empty = tmp_path / "source", tmp_path / "site", tmp_path / "empty"
@@ -34,5 +35,5 @@ def test_installed(way, tmp_path):
     assert "All as recorded" in run("-m", "replicate", "analysis=halem_v3_0425", "hydra.run.dir=run")
     provenance = json.loads((empty / "run/results.json").read_text("utf-8"))["provenance"]
     assert (provenance["data"], bool(provenance["git_commit"])) == ("shipped table", way == "git")
-    run("-m", "replicate", "task=new")
+    assert "paper-replicate --config-dir" in run(str(site / "bin/paper-replicate"), "task=new")
     assert "report.html" in run("-m", "replicate", "--config-dir", "studies", "task=report", "task.audit=false")

@@ -1,5 +1,7 @@
 import re
 
+import pytest
+
 from support import ROOT, shell
 
 
@@ -20,6 +22,7 @@ def test_it_overwrites_nothing(cli, here):
     assert study.read_text() == "mine"
 
 
+@pytest.mark.long
 def test_the_tutorial(here):
     blocks = re.findall(r"```(sh|python)\n(.*?)```", (ROOT / "docs/tutorial.md").read_text("utf-8"), re.DOTALL)
     output = "".join(shell(*(["bash", "-e"] if kind == "sh" else ["python"]), "-c", code) for kind, code in blocks)
