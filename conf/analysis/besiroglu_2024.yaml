@@ -30,7 +30,6 @@ derived:
   size_exponent: beta / (alpha + beta)   # how the best model's size grows with compute
   hoffmann_loss: sum(pmin(hoffmann_miss, 0.001) * (hoffmann_miss - pmin(hoffmann_miss, 0.001) / 2), where = in_fit == 1)
 variants:
-  hoffmann: {fit: {errors: HC0}}   # the same fit, for the other paper's numbers
   absolute:   # a threshold so small that the loss is the absolute residual
     fit: {huber: 1e-8, errors: classical, start_grid: null, start: {E: 2, A: 500, B: 2000, alpha: 0.35, beta: 0.35}}
 
@@ -54,15 +53,17 @@ published:
   beta: "0.3658 (0.02)"
   hoffmann_E: &hoffmann
     printed: "1.69"
-    value: hoffmann.E
+    value: E
     where: Hoffmann and colleagues' estimates
     caveats: [second-hand, substitute data]
     verdict: differs
     reason: On these points, read off their figure, their values have {hoffmann_loss / huber_loss:.1f} times the least loss.
-  hoffmann_A: {<<: *hoffmann, printed: "406.4", value: hoffmann.A}
-  hoffmann_B: {<<: *hoffmann, printed: "410.7", value: hoffmann.B}
-  hoffmann_alpha: {<<: *hoffmann, printed: "0.34", value: hoffmann.alpha}
-  hoffmann_beta: {<<: *hoffmann, printed: "0.28", value: hoffmann.beta}
+  hoffmann_A: {<<: *hoffmann, printed: "406.4", value: A}
+  hoffmann_B: {<<: *hoffmann, printed: "410.7", value: B}
+  hoffmann_alpha: {<<: *hoffmann, printed: "0.34", value: alpha}
+  hoffmann_beta: {<<: *hoffmann, printed: "0.28", value: beta}
+
+audit: {time: false}
 
 conclusions:
   refit:

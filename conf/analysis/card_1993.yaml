@@ -42,6 +42,8 @@ models:
   t3b_1: {formula: "educ ~ nearc4 + ${analysis.choices.controls} | exper + exp2 ~ age + age2"}
   t3b_3: {formula: "lwage ~ nearc4 + ${analysis.choices.controls} | exper + exp2 ~ age + age2"}
   t3b_5: {formula: "lwage ~ ${analysis.choices.controls} | educ + exper + exp2 ~ nearc4 + age + age2"}
+variants:
+  robust: {fit.errors: HC1}
 
 tables:
   Table 2:
@@ -93,7 +95,9 @@ tables:
 published:
   t2_1.black_se: &truncated
     verdict: differs
-    reason: The errors are {t2_1.black_se:.5f} and {t2_1.smsa_se:.5f}, so both prints look truncated rather than rounded.
+    reason: >-
+      The errors are {t2_1.black_se:.5f} and {t2_1.smsa_se:.5f}, so both prints may be truncated. Or this column's errors
+      are robust ones, which are {robust.t2_1.black_se:.4f} and {robust.t2_1.smsa_se:.4f}.
   t2_1.smsa_se: *truncated
 
 figures:

@@ -38,7 +38,7 @@ def covariance(
 ) -> Covariance:
     """`clusters` are codes, one array for each of `errors.cluster`. Without `time`, rows are taken in their order."""
     small, size, rank = errors.small_sample, len(sample.y), estimate.rank
-    counts, values, warnings = [len(np.unique(codes)) for codes in clusters], dict[str, float](), list[str]()
+    counts, values, warnings = [_count(codes) for codes in clusters], dict[str, float](), list[str]()
     by = " and ".join(f"{term_label(term)} ({n:,} clusters)" for term, n in zip(errors.cluster, counts, strict=False))
     if errors.kind in ("cluster", "bootstrap"):
         _check_clusters(sample, clusters, counts, by)
@@ -86,6 +86,10 @@ def _classical(sample: Sample) -> str:
     return "classical" + (", with the variance over N" if spec.errors.small_sample.variance == "n" else "")
 
 
+def _count(codes: np.ndarray) -> int:
+    return int(np.count_nonzero(np.bincount(codes)))
+
+
 def _ratio(top: float, bottom: float) -> float:
     return top / bottom if bottom > 0 else math.nan
 
@@ -108,7 +112,7 @@ def clustered(estimate: Estimate, clusters: Sequence[np.ndarray], small: SmallSa
     influence, parts = estimate.influence, [(1, codes) for codes in clusters]
     if len(clusters) == 2:
         parts.append((-1, np.unique(clusters[0] * (clusters[1].max() + 1) + clusters[1], return_inverse=True)[1]))
-    counts = [int(np.count_nonzero(np.bincount(codes))) for _, codes in parts]
+    counts = [_count(codes) for _, codes in parts]
     total = np.zeros((influence.shape[1],) * 2)
     for (sign, codes), count in zip(parts, counts, strict=True):
         sums = np.array([np.bincount(codes, column) for column in influence.T]).reshape(-1, codes.max() + 1)

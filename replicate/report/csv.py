@@ -26,7 +26,8 @@ def write_csv(path: Path, frame: pd.DataFrame) -> None:
         for start in range(0, len(frame), _CHUNK):
             part = frame.iloc[start : start + _CHUNK]
             columns = [_cells(part.iloc[:, at]) for at in range(part.shape[1])]
-            file.writelines((",".join(row) or '""') + "\n" for row in zip(*columns, strict=True))
+            lines = map(",".join, zip(*columns, strict=True)) if columns[1:] else (cell or '""' for cell in columns[0])
+            file.write("\n".join(lines) + "\n")
 
 
 def _cell(value: Any) -> str:
@@ -39,15 +40,20 @@ def _cells(column: pd.Series) -> list[str]:
         return list(column.to_numpy().astype("datetime64[D]").astype(str).tolist())
     if column.dtype == np.float64:
         return _floats(np.ascontiguousarray(column))
+    if column.dtype == np.int64:
+        return _dumped(np.ascontiguousarray(column))
     cells = column.to_numpy(object, na_value="").tolist()
     texts = {cell: _cell(cell) for cell in {cell for cell in cells if isinstance(cell, str)}}
     return [texts[cell] if isinstance(cell, str) else _cell(cell) for cell in cells]
 
 
+def _dumped(values: np.ndarray) -> list[str]:
+    return orjson.dumps(values, option=orjson.OPT_SERIALIZE_NUMPY).decode()[1:-1].replace("null", "").split(",")
+
+
 def _floats(values: np.ndarray) -> list[str]:
     """As `repr` writes them. orjson is far quicker, and spells only some exponents differently."""
-    cells = orjson.dumps(values, option=orjson.OPT_SERIALIZE_NUMPY).decode()[1:-1].replace("null", "").split(",")
-    sizes = np.abs(values)
+    cells, sizes = _dumped(values), np.abs(values)
     for at in np.flatnonzero((sizes >= 1e16) | ((sizes >= 1e-9) & (sizes < 1e-4))).tolist():
         cells[at] = repr(float(values[at]))
     return cells

@@ -70,6 +70,13 @@ class Dossier:
         return [text for text in self.warnings if not text.startswith(NOTE)]
 
     @property
+    def pointer(self) -> str:
+        """What to run about a new mismatch, if there is one."""
+        claims = self.result.claims if self.result and not self.exploration else ()
+        is_new = any(not claim.as_recorded and claim.verdict in ("close", "differs") for claim in claims)
+        return f"To search for the cause: {self.command} task=explain" if is_new else ""
+
+    @property
     def inputs(self) -> list[Input]:
         computations = [self.result.computation, *self.result.others.values()] if self.result else []
         found = [each for computation in computations for each in computation.inputs]

@@ -22,7 +22,7 @@ def run(job: Job) -> Outcome:
         write_run(dossier, scratch, job.formats)
     show_run(dossier, dossier.result)
     terminal.written(job.folder)
-    return _outcome(dossier)
+    return outcome_of(dossier)
 
 
 def audit(job: Job) -> Outcome:
@@ -36,10 +36,10 @@ def audit(job: Job) -> Outcome:
     show_audit(dossier)
     if writes:
         terminal.written(job.folder)
-    return _outcome(dossier)
+    return outcome_of(dossier)
 
 
-def _outcome(dossier: Dossier) -> Outcome:
+def outcome_of(dossier: Dossier) -> Outcome:
     result = dossier.result
     if result is None:
         return Outcome(BAD_INPUT, str(dossier.not_run))

@@ -57,4 +57,5 @@ def _check(job: Job, name: str, workspace: Workspace, folder: Path) -> _Checked:
     computation, status = result.computation, status_of(dossier)
     origin = "" if computation.table.origin == "sources" else " (shipped table)"
     problems = [*computation.failures.values(), *computation.table.notices, *comparison.changes(result)]
+    problems += filter(None, [dossier.pointer])
     return _Checked(status, _GATE[status] + origin, comparison.count_text(result.counts), problems)

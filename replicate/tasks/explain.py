@@ -9,7 +9,7 @@ from replicate.files import staged
 from replicate.report import provenance, terminal
 from replicate.report.folder import write_run
 from replicate.report.terminal.explain import show_findings
-from replicate.tasks.analyse import _outcome
+from replicate.tasks.analyse import outcome_of
 from replicate.tasks.gather import open_dossier
 from replicate.tasks.job import Job, Outcome
 
@@ -32,4 +32,4 @@ def run(job: Job) -> Outcome:
     ]
     show_findings(dossier, result, findings, budget, commands)
     terminal.written(job.folder)
-    return _outcome(dossier)
+    return outcome_of(dossier)

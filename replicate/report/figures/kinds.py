@@ -20,6 +20,7 @@ from replicate.study.model.figures import Figure
 from replicate.study.model.labels import Labels
 
 _GRID = 300
+_SPOTS = 600
 
 
 def fit(canvas: Canvas, figure: Figure, result: Result) -> None:
@@ -81,7 +82,8 @@ def _residual_panel(axes: Axes, figure: Figure, fits: Sequence[Fitted], labels: 
     for index, each in enumerate(fits):
         scope, fitted = each.found.scope, each.found.fit
         x = as_column(figure.x, scope, len(scope["fitted"])) if figure.x else scope["date" if dated else "fitted"]
-        style.points(axes, x[fitted.rows.index], fitted.estimate.residual, index, label=labels.of(each.group) or None)
+        x, y = _thinned(x[fitted.rows.index], fitted.estimate.residual)
+        style.points(axes, x, y, index, label=labels.of(each.group) or None)
     axes.axhline(0, color=COLOURS[7], linewidth=1)
     axes.set_title(labels.of(first.model), loc="left")
     axes.set_xlabel(figure.x_label or (labels.of(figure.x.text) if figure.x else "" if dated else _fitted_label(first)))
@@ -91,6 +93,17 @@ def _residual_panel(axes: Axes, figure: Figure, fits: Sequence[Fitted], labels: 
     )
     if dated:
         style.date_axis(axes)
+
+
+def _thinned(x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Of very many points, one for each spot that a marker covers. The picture is the same, outliers and all."""
+    if len(x) < _SPOTS**2 or not (np.isfinite(x).all() and np.isfinite(y).all()):
+        return x, y
+    across, up = (((each - each.min()) / (np.ptp(each) or 1) * (_SPOTS - 1)).astype(int) for each in (x, y))
+    occupant = np.full((_SPOTS, _SPOTS), -1)
+    occupant[across, up] = np.arange(len(x))
+    kept = occupant[occupant >= 0]
+    return x[kept], y[kept]
 
 
 def shifts(canvas: Canvas, figure: Figure, result: Result) -> None:

@@ -33,6 +33,7 @@ def show_run(dossier: Dossier, result: Result) -> None:
     _warnings(dossier)
     if result.claims:
         _verdicts(result)
+    _point_to_explain(dossier)
     if result.exploration:
         terminal.say(_EXPLORATION, "bold")
 
@@ -127,3 +128,9 @@ def show_changes(dossier: Dossier) -> None:
     """What makes a task exit with 1."""
     for change in comparison.changes(dossier.result) if dossier.result else ():
         terminal.say(f"Not as recorded in {dossier.study.name}: {change}", "bold")
+    _point_to_explain(dossier)
+
+
+def _point_to_explain(dossier: Dossier) -> None:
+    if pointer := dossier.pointer:
+        terminal.say(pointer)
