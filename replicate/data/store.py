@@ -23,6 +23,8 @@ from replicate.expr import STARTED, WINDOW, Expr, evaluate
 from replicate.expr.cautions import cautions
 from replicate.study.model.data import Definitions, Part
 
+_Column = tuple[str, str, bool]  # its name, how it is read, and whether it is optional
+
 
 class Upstream(Protocol):
     """What a study can take from an analysis that it uses."""
@@ -45,8 +47,11 @@ def define(definitions: Definitions, scope: dict[str, Any]) -> None:
 
 @dataclass
 class Store:
+    """With `reuses_columns`, a file is read again only for a column that is new. A sweep over subsets needs that."""
+
     folder: Path = field(default_factory=paths.data_folder)
-    _extracts: dict[Any, Extract] = field(default_factory=dict)
+    reuses_columns: bool = False
+    _extracts: dict[Any, dict[frozenset[_Column], Extract]] = field(default_factory=dict)
     _joined: dict[Any, Table] = field(default_factory=dict)
     _prepared: dict[Any, Table] = field(default_factory=dict)
     _tables: dict[Any, Table] = field(default_factory=dict)
@@ -127,11 +132,27 @@ class Store:
         if part.analysis:
             return extract_series(part, needs, upstream[part.analysis].series)
         wanted = needs.wanted.intersection(part.columns) if part.columns else needs.wanted
-        demands = frozenset((name, needs.demand(name)) for name in wanted)
-        key = (part, demands, needs.optional & wanted, needs.dated, bool(needs.counts_days))
-        if key not in self._extracts:
-            self._extracts[key] = extract_file(part, needs, self.folder)
-        return self._extracts[key]
+        columns = frozenset((name, needs.demand(name), name in needs.optional) for name in wanted)
+        known = self._extracts.setdefault((part, needs.dated, bool(needs.counts_days)), {})
+        if columns not in known:
+            if self.reuses_columns and (reused := _from_known(columns, known, needs.dated)):
+                return reused
+            known[columns] = extract_file(part, needs, self.folder)
+        return known[columns]
+
+
+def _from_known(
+    columns: frozenset[_Column], known: Mapping[frozenset[_Column], Extract], dated: bool
+) -> Extract | None:
+    """The columns from earlier extracts of the same lines, if those hold them all."""
+    holders = {column[0]: extract for held, extract in known.items() for column in held & columns}
+    if not 0 < len(holders) == len(columns):
+        return None
+    first = holders[min(holders)]
+    if not all(np.array_equal(extract.lines, first.lines) for extract in known.values()):
+        return None
+    found = {name: holders[name].columns[name] for name in sorted(holders) if name in holders[name].columns}
+    return replace(first, columns={"date": first.columns["date"]} | found if dated else found)
 
 
 def whole_scope(frame: Frame) -> dict[str, Any]:

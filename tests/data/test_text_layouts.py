@@ -87,6 +87,7 @@ def test_an_answer_in_the_first_row_is_no_unit(read):
     [
         (["-99.0", "-9.9e1", "−99", "3", "4"], {"missing": [-99]}, [None, None, None, 3, 4]),
         (["-99,90", "3,5", "4"], {"missing": ["-99.9"]}, [None, 3.5, 4]),
+        (["1", "9", "3"], {"missing": {"y": [9], "x": [1]}}, [1, None, 3]),
         (["-99%", "50%", "25%"], {"missing": [-99]}, [None, 0.5, 0.25]),
         (["6.9 e", ": c", "3e2", "4ep", "-99 p"], {"flags": list("cep"), "missing": [-99]}, [6.9, None, 300, 4, None]),
     ],
