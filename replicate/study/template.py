@@ -1,6 +1,6 @@
 """A study before its `${...}` references are filled in, from which variants are made quickly.
 
-OmegaConf takes milliseconds to resolve a section, which is longer than a fit. So each section is resolved and
+Resolving and parsing a section can take longer than a fit. So each section is resolved and
 parsed once for each distinct value of the overridden keys that it refers to, and is then reused.
 """
 
@@ -17,6 +17,7 @@ from replicate.errors import StudyError, quote, suggest
 from replicate.study.home import Home
 from replicate.study.keys import Key, child, leaves, merged, overlap, split
 from replicate.study.model import Study
+from replicate.study.references import NotPlainError, filled
 from replicate.study.section import Entry
 from replicate.study.sections import COMPUTING, COMPUTING_KEYS, DESCRIBING, KEYS, check_names
 
@@ -128,7 +129,12 @@ class Template:
         if field == "uses":
             return {name: used.study for name, used in _used(entry).items()}
         tops, parse = COMPUTING[field]
-        return parse(replace(entry, value=_resolve(entry, [top for top in tops if top in entry.value])))
+        given = {top: entry.value[top] for top in tops if top in entry.value}
+        try:
+            resolved = filled(given, entry.value)
+        except NotPlainError:
+            resolved = _resolve(entry, list(given))
+        return parse(replace(entry, value=resolved))
 
 
 def _with(entry: Entry, overrides: Mapping[str, Any]) -> Entry:
@@ -165,7 +171,7 @@ def _check_options(entry: Entry) -> None:
 
 
 def _resolve(entry: Entry, tops: list[str]) -> dict[str, Any]:
-    """These top-level keys, with their references filled in. Nothing else in the package resolves a study."""
+    """These top-level keys, with their references filled in by OmegaConf."""
     raw = entry.value
     dynamic = [top for top in tops if any("${" in str(value) for _, value in leaves(raw[top]))]
     resolved = {top: raw[top] for top in tops}
