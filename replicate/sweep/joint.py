@@ -24,15 +24,18 @@ class Joint:
 def jointly(test: JointTest, level: float, label: str, observed: np.ndarray, null: np.ndarray, zero: float) -> Joint:
     """`observed` has each specification's estimate and p value, and `null` those of its replicates.
 
-    `zero` is the estimate's value when there is no effect.
+    `zero` is the estimate's value when there is no effect. Fits fail most often where they are extreme, as under
+    separation, so a replicate that lost half its specifications counts as extreme.
     """
     known = np.isfinite(observed[:, 0])
     real, real_p = observed[known, :1] - zero, observed[known, 1:]
     effects, p = null[known, 0] - (zero if test.shuffle else 0), null[known, 1]
     effects[~np.isfinite(effects)] = np.nan
-    failed, counted = np.isnan(effects), ~np.isnan(effects).all(axis=0)
+    failed, counted = np.isnan(effects), np.isnan(effects).mean(axis=0) < 0.5
     if not counted.any():
-        raise FitError(f"{test.where}: no replicate of {label} could be fitted. Simplify the model.")
+        raise FitError(
+            f"{test.where}: in every replicate of {label}, half the fits or more failed. Simplify the model."
+        )
     effects, p = effects[:, counted], p[:, counted]
     unmoved = (np.abs(effects - real) <= _TIE * np.abs(real)).all(axis=1) & bool(test.shuffle)
     if unmoved.all() and effects.shape[1] > 10:
@@ -40,21 +43,23 @@ def jointly(test: JointTest, level: float, label: str, observed: np.ndarray, nul
             f"{test.where}.shuffle: shuffling {listing(test.shuffle)} never changes {label}. Name the column behind "
             "the effect, and under `within` only groups inside which it varies."
         )
+    lost = int((~counted).sum())
     found = {
-        name: (1 + np.sum(others >= own * (1 - _TIE))) / (1 + len(others))
+        name: (1 + lost + np.sum(others >= own * (1 - _TIE))) / (1 + len(counted))
         for name, own, others in zip(
             STATISTICS, _statistics(real, real_p < level), _statistics(effects, p < level), strict=False
         )
     }
     if np.isnan(real_p).all():
         found |= dict.fromkeys(STATISTICS[1:3], np.nan)
-    values = {**found, "joint_n": effects.shape[1], "joint_n_failed": int(failed.sum())}
+    values = {**found, "joint_n": len(counted), "joint_n_failed": int(failed.sum())}
     sentences = [_sentence(test, label, values)]
     if failed.any():
-        doubt = " That is enough to make the test doubtful." if failed.mean() > 0.05 else ""
-        sentences.append(f"{failed.sum():,} of its {failed.size:,} refits failed, and were left out.{doubt}")
+        text = f"{failed.sum():,} of its {failed.size:,} refits failed, and were left out."
+        text += f" The replicates that lost half or more, {lost:,} in all, count as extreme." * bool(lost)
+        sentences.append(text + " That is enough to make the test doubtful." * bool(failed.mean() > 0.05))
     if unmoved.any():
-        sentences.append(f"The shuffles change nothing in {unmoved.sum():,} specifications. Is a column not named?")
+        sentences.append(f"The shuffles change nothing in {unmoved.sum():,} of the rows. Is a column not named?")
     return Joint(values, zero + _band(effects), sentences)
 
 

@@ -123,16 +123,16 @@ def test_the_seed_decides_and_the_workers_do_not(swept, monkeypatch):
     assert (swept(FIT, sweep(shuffle=["x"], seed=2))[0].null != first).all()
 
 
-def test_p_values_by_hand():
+def test_p_values_by_hand_where_a_lost_replicate_counts_as_extreme():
     observed = np.array([[2, 0.01], [1, 0.2], [-4, 0.01]])
     effects = [[3, 0.5, -1, np.nan], [3, 0.1, -1, np.nan], [3, -9, np.nan, np.nan]]
     p = [[0.5, 0.5, 0.01, np.nan], [0.5, 0.5, 0.01, np.nan], [0.5, 0.01, np.nan, np.nan]]
     test = JointTest("here", ("x",), (), (), 4, 1, None, False)
     assert jointly(test, 0.05, "x", observed, np.stack([effects, p], axis=1), 0).values == {
-        "joint_p_median": 3 / 4,
-        "joint_p_significant": 2 / 4,
-        "joint_p_significant_either": 2 / 4,
-        "joint_n": 3,
+        "joint_p_median": 4 / 5,
+        "joint_p_significant": 3 / 5,
+        "joint_p_significant_either": 3 / 5,
+        "joint_n": 4,
         "joint_n_failed": 4,
     }
 
