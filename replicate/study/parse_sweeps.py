@@ -1,6 +1,7 @@
 """The sections that run a study again with other settings: variants and sweeps."""
 
 import math
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -118,14 +119,26 @@ def _subsets(key: str, entry: Entry) -> Axis:
     sets, always = {name: each.lines() for name, each in named if each.lines()}, entry["always"].lines()
     if not 0 < len(sets) <= _MOST_SETS:
         given.expected(f"from 1 to {_MOST_SETS} sets, such as {{age: age + I(age^2), region: factor(region)}}")
-    if join == "+" and any("|" in each and "~" in each for each in always):
-        entry["always"].fail("the sets would be added after '|'. Vary a choice, and put it in the formula before '|'.")
+    later = ""
+    if join == "+" and always:
+        terms, later = _at_first_bar(" + ".join(always))
+        always = (terms,)
 
     def level(number: int) -> dict[str, str]:
         parts = [*always, *(part for at, each in enumerate(sets.values()) if number >> at & 1 for part in each)]
-        return {key: f" {join} ".join(part if join == "+" else f"({part})" for part in parts) or "1"}
+        return {key: f" {join} ".join(part if join == "+" else f"({part})" for part in parts) + later or "1"}
 
     return Axis(key, tuple(map(level, range(2 ** len(sets)))), sets=tuple(sets))
+
+
+def _at_first_bar(formula: str) -> tuple[str, str]:
+    """Terms are added before a formula's effects and instruments. A bar in brackets or quotes is not their start."""
+    depth = 0
+    for token in re.finditer(r"""`[^`]*`|"[^"]*"|'[^']*'|[()|]""", formula):
+        depth += (token[0] == "(") - (token[0] == ")")
+        if token[0] == "|" and not depth:
+            return formula[: token.start()].rstrip(), " " + formula[token.start() :]
+    return formula, ""
 
 
 def _listed(name: str, members: list[Entry]) -> Axis:

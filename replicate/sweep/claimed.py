@@ -56,6 +56,7 @@ def _without_joint_test(template: Template, name: str, workspace: runner.Workspa
     from replicate.sweep.run import run_sweep
 
     sweep = template.study.sweeps[name]
+    workspace.prepare(template.study)  # first, so that the run's notices are about its own columns
     part = run_sweep(Grid(template, replace(sweep, joint_test=None), workspace), shard_of(sweep), workers)
     return summarise(template.study, sweep, part)
 

@@ -104,7 +104,7 @@ def _spread(curve: Curve, name: str) -> dict[str, float]:
         paper = f"; the paper has {curve.published[name]:.4g}" if name in curve.published else ""
         text = f"{name} runs from {low} to {high} (median {median}; nine in ten from {q05} to {q95}){paper}."
         if lacking := int((column.isna() & (curve.rows["error"] == "")).sum()):
-            text += f" {lacking:,} specifications that were fitted have no such value."
+            text += f" There is no such value in {lacking:,} of those that were fitted."
         if len(influence) > 1:
             most = max(influence, key=lambda choice: influence[choice])
             text += f" The choice that moves it most is {most}, whose levels' medians differ by up to "

@@ -52,12 +52,13 @@ def run_sweep(
     for axis in (axis for axis in sweep.axes if not picks_model(axis.levels[0])):
         template.check_overrides(axis.levels[0], f"{template.path}.sweeps.{sweep.name}.grid")
     _keep_freed_memory()
+    grid.workspace.store.reuses_columns = True
     _read_sources(grid, numbers)
     work, size = _plan(grid)
     chunks = [numbers[start : start + size] for start in range(0, len(numbers), size)]
     done: dict[range, Part] = {}
     if shelf:
-        shelf.open(template.raw, grid.workspace.store.inputs, (sweep.name, numbers, _version()))
+        shelf.open((template.raw, template.config), grid.workspace.store.inputs, (sweep.name, numbers, _version()))
         done = {chunk: part for chunk in chunks if (part := shelf.get(chunk))}
     left, count = [chunk for chunk in chunks if chunk not in done], sum(map(len, done))
     for chunk, part in zip(left, share_out(work, left, workers), strict=True):

@@ -5,6 +5,7 @@ import json
 import pytest
 
 import replicate
+from replicate.data import store
 from replicate.errors import StudyError
 from replicate.sweep.grid import with_overrides
 from support import run_study
@@ -27,6 +28,24 @@ def test_every_subset_of_terms_and_of_exclusions(swept, people):
     low, either = people.z < 1, (people.v > 0) | (people.hit == 1)
     assert rows["n_obs"][:4].tolist() == [90, low.sum(), either.sum(), (low & either).sum()]
     assert [choice.label for choice in curve.choices[:2]] == ["z", "place"]
+
+
+@pytest.mark.parametrize(
+    ("always", "whole"),
+    [("y ~ x | region", "y ~ x + z | region"), ("y ~ x + I(v > 0 | hit)", "y ~ x + I(v > 0 | hit) + z")],
+)
+def test_terms_are_added_before_absorbed_effects(swept, always, whole):
+    _, curve = swept(FIT, {"grid": {"fit.formula": {"always": always, "subsets": ["z"]}}})
+    assert with_overrides(curve.sweep, curve.rows)["analysis.fit.formula"].tolist() == [always, whole]
+    assert curve.values["n_failed"] == 0
+
+
+def test_the_file_is_read_once_for_each_new_column_and_not_for_each_subset(swept, monkeypatch):
+    reads, extract = [], store.extract_file
+    monkeypatch.setattr(store, "extract_file", lambda *args: reads.append(1) or extract(*args))
+    _, curve = swept(FIT, {"grid": {"fit.formula": {"always": "y ~ x", "subsets": ["z", "gappy", "region", "w"]}}})
+    assert (len(curve.rows), len(reads)) == (16, 5)
+    assert curve.rows["x"][15] == run_study("people.csv", fit={"formula": "y ~ x + z + gappy + region + w"}).values["x"]
 
 
 def test_each_row_is_its_single_run(swept):

@@ -73,6 +73,7 @@ def specification_curve(canvas: Canvas, curve: Curve, name: str) -> None:
     if np.isfinite(low[order]).any():
         ends = pd.DataFrame(np.c_[low, high][order]).groupby(bins).median().to_numpy().T
         label = "Interval" if len(order) <= _BINS else "Median interval"
+        top.update_datalim([(0, np.nanmin(ends[0]))])  # stairs leaves its baseline out
         top.stairs(ends[1], edges, baseline=ends[0], fill=True, color=COLOURS[7], alpha=0.25, label=label)
     _mark_published(top, curve.published.get(name))
     shown, whole = [*estimate[order[[0, -1]]], curve.published.get(name, estimate[order[0]])], top.get_ylim()
@@ -148,7 +149,8 @@ def along(
     x = np.arange(len(labels))
     for axes, (name, (estimate, low, high)) in zip(all_axes, series.items(), strict=True):
         p = (p_values or {}).get(name, np.full(len(x), np.nan))
-        axes.vlines(x, low, high, color=COLOURS[6], linewidth=2, label="Interval")
+        if np.isfinite(high - low).any():
+            axes.vlines(x, low, high, color=COLOURS[6], linewidth=2, label="Interval")
         style.points(axes, x[np.isnan(p)], estimate[np.isnan(p)], marker="D" if p_values else "o", label="Estimate")
         style.points(axes, x[p < level], estimate[p < level], label=f"Significant at {100 * level:g}%")
         style.points(axes, x[p >= level], estimate[p >= level], label="Not significant", markerfacecolor="white")
