@@ -1,5 +1,6 @@
 """Wall time and peak memory of a whole command."""
 
+import os
 import statistics
 import subprocess
 import sys
@@ -12,6 +13,8 @@ from dataclasses import dataclass
 import psutil
 
 REPLICATE = (sys.executable, "-m", "replicate")
+# An installed package has its bytecode.
+_ENVIRONMENT = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
 
 
 @dataclass(frozen=True)
@@ -21,27 +24,32 @@ class Cost:
 
 
 def measure(command: Sequence[str], repeats: int = 3) -> Cost:
-    """The median time of `repeats` runs. Memory is sampled in a run of its own, which also warms the caches."""
-    megabytes, times = _peak_memory(command), []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        subprocess.run(command, check=True, capture_output=True)
-        times.append(time.perf_counter() - start)
-    return Cost(statistics.median(times), megabytes)
+    """The median time of `repeats` runs, after one that warms the caches and is watched for its memory.
+
+    With no repeats, that run is the one timed, and it is watched less closely so as not to slow it.
+    """
+    watched = _watch(command, 0.02 if repeats else 0.25)
+    times = [_watch(command, None).seconds for _ in range(repeats)]
+    return Cost(statistics.median(times or [watched.seconds]), watched.megabytes)
 
 
-def _peak_memory(command: Sequence[str]) -> float:
-    """Of the process and its children together. On Linux, pages that they share count once."""
-    process, peak = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL), 0
+def _watch(command: Sequence[str], interval: float | None) -> Cost:
+    """Memory is of the process and its children together. On Linux, pages that they share count once."""
+    start, peak = time.perf_counter(), 0
+    process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, env=_ENVIRONMENT)
     waiter = threading.Thread(target=process.wait)
     waiter.start()
     while waiter.is_alive():
         with suppress(psutil.Error):
             found = [each.memory_full_info() for each in (process, *process.children(recursive=True))]
             peak = max(peak, sum(getattr(each, "pss", each.rss) for each in found))
-        waiter.join(0.02)
-    return peak / 1e6
+        waiter.join(interval)
+    if process.returncode:
+        raise subprocess.CalledProcessError(process.returncode, command)
+    return Cost(time.perf_counter() - start, peak / 1e6)
 
 
 def show(label: str, cost: Cost, baseline: Cost) -> None:
-    print(f"{label:44}{cost.seconds:8.2f} s{cost.seconds / baseline.seconds:7.2f}x{cost.megabytes:7.0f} MB", flush=True)
+    ratio = cost.seconds / baseline.seconds
+    relative = f"{ratio:.2f} of the time" if ratio > 0.5 else f"{1 / ratio:.1f} times as fast"
+    print(f"{label:44}{cost.seconds:9.2f} s{cost.megabytes:7.0f} MB   {relative}", flush=True)

@@ -1,10 +1,11 @@
-"""The default grid of halem_v3_0425 through R's nlsLM, a plain lmfit loop and task=sweep.
+"""The default grid of halem_v3_0425, and larger ones, through R's nlsLM, a plain lmfit loop and task=sweep.
 
 The two loops are handed prepared tables, and draw nothing. task=sweep starts from the sources.
 """
 
 import sys
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
@@ -20,12 +21,15 @@ from replicate.sweep.grid import levels_of, overrides_of, shard_of
 ANALYSIS = "halem_v3_0425"
 PARAMETERS = ["I0", "kvax", "r0", "r1"]
 AGREEMENT = 1e-3  # in standard errors, and as a share of each standard error
-TEN_TIMES = "analysis.sweeps.default.grid={choices.lag:[" + ",".join(map(str, range(50))) + "]}"
+TEN_TIMES = f"analysis.sweeps.default.grid={{choices.lag:{list(range(50))}}}".replace(" ", "")
+AND_TEN_AGAIN = f"analysis.sweeps.default.grid={{choices.first_dose:{[at / 100 for at in range(60, 90)]}}}".replace(
+    " ", ""
+)
 
 
-def export(folder: Path) -> int:
+def export(folder: Path, overrides: Sequence[str]) -> int:
     """Write specifications.csv and tables.csv, with dates as days."""
-    template, workspace = Composer().template(ANALYSIS), Workspace()
+    template, workspace = Composer().template(ANALYSIS, overrides), Workspace()
     sweep, tables, rows = template.study.sweeps["default"], dict[Table, int](), []
     for levels in levels_of(sweep, shard_of(sweep)):
         chosen = overrides_of(sweep, levels)
@@ -38,8 +42,9 @@ def export(folder: Path) -> int:
     return len(rows)
 
 
-def compare(label: str, ours: pd.DataFrame, theirs: pd.DataFrame) -> bool:
+def compare(label: str, folder: Path) -> bool:
     """Prints how many agree tightly. Returns whether all are `close` under the verdict policy."""
+    ours, theirs = (pd.read_csv(folder / f"{name}.csv") for name in ("sweep", label))
     errors = [f"{name}_se" for name in PARAMETERS]
     gaps = (theirs[PARAMETERS] - ours[PARAMETERS]).abs() / ours[errors].to_numpy()
     error_gaps = (theirs[errors] / ours[errors] - 1).abs()
@@ -52,16 +57,19 @@ def compare(label: str, ours: pd.DataFrame, theirs: pd.DataFrame) -> bool:
 
 
 def main(folder: Path) -> int:
-    count, here = export(folder), Path(__file__).parent
+    here, agreed = Path(__file__).parent, []
     sweep = [*REPLICATE, f"analysis={ANALYSIS}", "task=sweep", f"hydra.run.dir={folder}"]
-    r = measure(["Rscript", str(here / "loop.R"), str(folder)])
-    show(f"R nlsLM, {count:,}", r, r)
-    show(f"lmfit loop, {count:,}", measure([sys.executable, str(here / "loop.py"), str(folder)], repeats=1), r)
-    show(f"task=sweep, one worker, {count:,}", measure([*sweep, "task.workers=1"]), r)
-    show(f"task=sweep, {count:,}", measure(sweep), r)
-    ours = pd.read_csv(folder / "sweep.csv")
-    agreed = [compare(name, ours, pd.read_csv(folder / f"{name}.csv")) for name in ("R", "lmfit")]
-    show(f"task=sweep, {10 * count:,}", measure([*sweep, TEN_TIMES], repeats=1), r)
+    for overrides, repeats in (([], 3), ([TEN_TIMES], 0)):
+        count = export(folder, overrides)
+        r = measure(["Rscript", str(here / "loop.R"), str(folder)], repeats)
+        show(f"R nlsLM, {count:,}", r, r)
+        show(f"task=sweep, {count:,}", ours := measure([*sweep, *overrides]), r)
+        agreed.append(compare("R", folder))
+        if not overrides:
+            show(f"task=sweep, one worker, {count:,}", measure([*sweep, "task.workers=1"]), r)
+            show(f"lmfit loop, {count:,}", measure([sys.executable, str(here / "loop.py"), str(folder)], 0), r)
+            agreed.append(compare("lmfit", folder))
+    show(f"task=sweep, {10 * count:,}, against {count:,}", measure([*sweep, TEN_TIMES, AND_TEN_AGAIN], 0), ours)
     return 0 if all(agreed) else 1
 
 
