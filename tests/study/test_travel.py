@@ -94,3 +94,18 @@ def test_every_shipped_study_runs_the_same_when_flat(sources, here, name):
     one, other = run(original, WORKSPACE), run(flat, WORKSPACE)
     assert one.values == other.values
     assert {claim.id: claim.verdict for claim in one.claims} == {claim.id: claim.verdict for claim in other.claims}
+
+
+@pytest.mark.parametrize(
+    ("override", "printed"),
+    [("analysis.published.kvax='0.2'", ["0.2"]), ("~analysis.published.kvax", []), ("analysis.published=null", [])],
+)
+def test_an_override_of_published_reaches_a_tables_claim(override, printed):
+    claims = Composer().template("halem_v3_0425", [override]).study.claims
+    assert [claim.printed for claim in claims if claim.id == "kvax"] == printed
+
+
+def test_a_study_can_drop_every_claim_that_it_inherits(here):
+    (here / "analysis").mkdir()
+    (here / "analysis/mine.yaml").write_text("defaults: [halem_v3_0425, _self_]\npublished: null\n")
+    assert Composer(here).template("mine").study.claims == ()

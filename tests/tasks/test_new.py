@@ -26,6 +26,25 @@ def test_it_overwrites_nothing(cli, here):
 def test_the_tutorial(here):
     blocks = re.findall(r"```(sh|python)\n(.*?)```", (ROOT / "docs/tutorial.md").read_text("utf-8"), re.DOTALL)
     output = "".join(shell(*(["bash", "-e"] if kind == "sh" else ["python"]), "-c", code) for kind, code in blocks)
-    assert "3 claims: 3 exact" in output
+    assert "12 claims: 7 exact, 1 close, 4 differs" in output
+    assert "errors=HC1" in output
     assert "1 of 1 analyses are as recorded" in output
     assert list(here.rglob("report.html"))
+
+
+def test_a_study_from_the_users_own_file_runs_and_holds_no_absolute_path(cli, here):
+    rows = "".join(f"{n},{n % 5},{'ab'[n % 2]},{n * n % 7}\n" for n in range(20))
+    (here / "my data.csv").write_text("id,Dose (mg),arm,outcome\n" + rows)
+    assert cli("task=new", f"task.data='{here / 'my data.csv'}'").status == 0
+    text = (here / "studies/analysis/my_study.yaml").read_text()
+    assert "outcome ~ `Dose (mg)`" in text
+    assert "arm: categories" in text
+    assert str(here) not in text
+    (here / "my data.csv").unlink()
+    assert cli("--config-dir", "studies", "analysis=my_study").results["values"]["n_obs"] == 20
+
+
+def test_a_file_that_is_not_there_leaves_nothing_behind(cli, here):
+    ran = cli("task=new", "task.data=absent.csv")
+    assert (ran.status, (here / "studies").exists()) == (2, False)
+    assert "there is no file absent.csv" in ran.text

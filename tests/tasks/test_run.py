@@ -117,3 +117,9 @@ def test_the_python_api(own, here):
     assert (by_name.as_recorded, by_path.values["n_obs"], len(by_path.series)) == (True, 10, 24)
     with pytest.raises(replicate.ReplicateError, match="Did you mean 'mine'"):
         replicate.run("mien", config_dir="conf")
+
+
+def test_only_a_new_mismatch_points_to_explain(cli, own):
+    assert "analysis=mine task=explain" in cli(*own(published={"Vm": "150"})).text
+    recorded = {"printed": "150", "verdict": "differs", "reason": "Unknown."}
+    assert "task=explain" not in cli(*own(published={"Vm": recorded})).text

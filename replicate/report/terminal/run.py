@@ -44,7 +44,7 @@ def _heading(dossier: Dossier) -> None:
         terminal.paragraph(dossier.study.paper.status)
     if dossier.result:
         computation = dossier.result.computation
-        files = listing((each.file for each in computation.inputs), 4)
+        files = listing((f"{each.file}, {each.table}" if each.table else each.file for each in computation.inputs), 4)
         shipped = computation.table.origin != "sources"
         terminal.paragraph(
             "Data: the shipped table, because the sources are absent" if shipped else f"Data: the sources ({files})"
