@@ -100,7 +100,19 @@ def _independent(reading: Reading) -> list[Target]:
         alike = kept.setdefault(each.estimate, {})
         if len(alike) < 1 + bool(moved & {each.estimate, f"{each.estimate}_ratio"}):
             alike.setdefault(each.name, each)
-    return [each for alike in kept.values() for each in alike.values()]
+    counted = [each for alike in kept.values() for each in alike.values()]
+    errors = [each for each in counted if each.name.endswith("_se")]
+    return [each for each in counted if each not in errors[1:]] if _one_factor_would_do(reading) else counted
+
+
+def _one_factor_would_do(reading: Reading) -> bool:
+    """Whether scaling every error alike gives their digits, though the reading does not. Then they count as one."""
+    errors = [each for each in reading.column.targets if each.name.endswith("_se") and each.value > 0]
+    if len(errors) < 2 or not reading.change.settings(""):  # a slip strikes each number by itself
+        return False
+    lows, highs = zip(*([end / each.value for end in each.printed.range] for each in errors), strict=True)
+    factors = [reading.values[each.id] / each.value for each in errors]
+    return max(lows) <= min(highs) and not math.isclose(min(factors), max(factors), rel_tol=1e-6)
 
 
 def cases_among(matches: Sequence[Match], columns: int) -> list[Case]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from replicate import days
+from replicate.errors import FitError
 from replicate.explain.change import Change, Proposals, in_expression, is_quotable
 from replicate.explain.setting import Partition, Setting
 from replicate.explain.targets import Target
@@ -69,7 +70,7 @@ def _pull(setting: Setting) -> _Pull:
         counts.append(printed.get(f"{before}n_obs"))
         errors, leaving = np.sqrt(fit.estimate.classical.diagonal()), _leaving(fit)
         for at, name in enumerate(fit.names):
-            if (target := printed.get(before + name)) and 0 < errors[at] < np.inf:
+            if leaving is not None and (target := printed.get(before + name)) and 0 < errors[at] < np.inf:
                 shifts.append(np.pad(leaving[:, at], (first, size - last)) / errors[at])
                 wanted.append((target.number - target.value) / errors[at])
         first = last
@@ -78,11 +79,14 @@ def _pull(setting: Setting) -> _Pull:
     return _Pull(np.nan_to_num(np.array(shifts).reshape(-1, size).T), np.array(wanted), lost)
 
 
-def _leaving(fit: Fit) -> np.ndarray:
+def _leaving(fit: Fit) -> np.ndarray | None:
     """One Newton step towards the estimates without each row, which for least squares is the whole way."""
     estimate = fit.estimate
     room = np.maximum(1 - estimate.leverage(), 1e-3) if estimate.leverage else np.ones(len(fit.rows.index))
-    return -estimate.influence / room[:, None]
+    try:
+        return -estimate.influence / room[:, None]
+    except FitError:  # exact ties give no row a score
+        return None
 
 
 def _literal(name: str, value: str | float) -> str | None:
@@ -113,7 +117,9 @@ def _without_row(setting: Setting, group: str, row: int) -> Change | None:
     condition = f"row_number() != {np.sum((rows.scope[STARTED] & rows.frame.present)[: row + 1])}"
     for name in sorted(setting.data, key=lambda name: name != "date"):
         column = setting.data[name][group]
-        is_name = name == "date" or (is_text(column) and (column[rows.index] != "").all())
+        is_name = name == "date" or (
+            is_text(column) and name not in setting.outcome and (column[rows.index] != "").all()
+        )
         if is_name and np.sum(column == column[row]) == 1 and (literal := _literal(name, column[row])):
             condition = f"{in_expression(name)} != {literal}"
             words += "" if name == "date" else f" ({column[row]})"

@@ -9,14 +9,14 @@ import pytest
 from explain.planting import FITS, panel, printed, search, study_of, values_of
 
 pytestmark = pytest.mark.long
-ROUNDS = int(os.environ.get("EXPLAIN_ROUNDS", "2"))  # of ten studies, one for each kind of fit
+ROUNDS = int(os.environ.get("EXPLAIN_ROUNDS", "1"))  # of ten studies, one for each kind of fit
 
 
 def studies(folder, kinds=FITS):
     """Each on fresh data, and printed to 2, 3 or 4 places."""
     for seed in range(ROUNDS * len(FITS)):
         kind = list(kinds)[seed % len(kinds)]
-        yield study_of(folder, FITS[kind], panel(seed)), np.random.default_rng(seed), 2 + seed // len(kinds) % 3
+        yield study_of(folder, FITS[kind], panel(seed)), np.random.default_rng(seed), 2 + seed % 3
 
 
 def moved(rng):

@@ -32,6 +32,7 @@ def only(findings):
          ['fit.formula="rate ~ Vm * dose / (K + dose)"']),
         (FITS["probit"], {"fit.information": "observed"}, ["fit.information=observed"]),
         (FITS["cox"], {"fit.ties": "breslow"}, ["fit.ties=breslow"]),
+        (FITS["cox"] | {"ties": "exact"}, {"fit.subset": "year != 2002"}, ['fit.subset="year != 2002"']),
         (OLS | {"weights": "staff"}, {"fit.weights": None}, ["fit.weights=null"]),
         ({"formula": "y ~ x * z"}, {"fit.formula": "y ~ x + z"}, ['fit.formula="y ~ x * z - x:z"']),
         ({"formula": "y ~ x | firm + year"}, {"fit.formula": "y ~ x | firm"}, ['fit.formula="y ~ x | firm"']),
