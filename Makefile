@@ -42,6 +42,7 @@ stages: $(VENV)/installed-dev
 benchmark: $(VENV)/installed-dev $(RIVAL)/installed  ## needs the sources, and R with minpack.lm and MASS
 	$(BIN)/python -m benchmarks.runs
 	$(BIN)/python -m benchmarks.sweep
+	$(BIN)/python -m benchmarks.joint
 	$(BIN)/python -m benchmarks.panel $(RIVAL)/bin/python
 
 $(RIVAL)/installed:

@@ -5,12 +5,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import orjson
 import pandas as pd
 
 _NUMBER = re.compile(r"[-+]?[0-9.,]+(?:[eE][-+]?[0-9]+)?%?")
 _NEEDS_QUOTES = re.compile(r'[",\r\n]')
 _CHUNK = 5000
+_FEW = 1000  # cells that are not worth an import
 
 
 def inert(cell: Any) -> Any:
@@ -38,9 +38,9 @@ def _cell(value: Any) -> str:
 def _cells(column: pd.Series) -> list[str]:
     if pd.api.types.is_datetime64_any_dtype(column):
         return list(column.to_numpy().astype("datetime64[D]").astype(str).tolist())
-    if column.dtype == np.float64:
+    if column.dtype == np.float64 and len(column) > _FEW:
         return _floats(np.ascontiguousarray(column))
-    if column.dtype == np.int64:
+    if column.dtype == np.int64 and len(column) > _FEW:
         return _dumped(np.ascontiguousarray(column))
     cells = column.to_numpy(object, na_value="").tolist()
     texts = {cell: _cell(cell) for cell in {cell for cell in cells if isinstance(cell, str)}}
@@ -48,6 +48,8 @@ def _cells(column: pd.Series) -> list[str]:
 
 
 def _dumped(values: np.ndarray) -> list[str]:
+    import orjson
+
     return orjson.dumps(values, option=orjson.OPT_SERIALIZE_NUMPY).decode()[1:-1].replace("null", "").split(",")
 
 

@@ -2,16 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from replicate.audit.conclusions import Finding, untested
-from replicate.audit.referee import Audit
 from replicate.data.inputs import Input
 from replicate.report import provenance
 from replicate.result import NOTE, Result, Values
 from replicate.study.model import Study
 from replicate.study.template import Template
-from replicate.sweep.curve import Curve
+
+if TYPE_CHECKING:
+    from replicate.audit.referee import Audit
+    from replicate.sweep.curve import Curve
 
 
 @dataclass(eq=False)
@@ -28,12 +30,12 @@ class Dossier:
     exploration: bool = False
     result: Result | None = None
     not_run: str | None = None
-    audit: Audit | None = None
-    curves: dict[str, Curve] = field(default_factory=dict)
+    audit: "Audit | None" = None
+    curves: dict[str, "Curve"] = field(default_factory=dict)
     data_absent: bool = False
     further_inputs: list[Input] = field(default_factory=list)
     skipped: list[str] = field(default_factory=list)
-    template: Any = None
+    template: Template | None = None
 
     @classmethod
     def of(cls, template: Template, overrides: Sequence[str], exploration: bool) -> "Dossier":

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import asdict, fields
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -15,7 +16,9 @@ from replicate.report.dossier import Dossier
 from replicate.report.json import describe, rounded, write_json
 from replicate.result import Result
 from replicate.study.flat import flat_yaml
-from replicate.sweep.curve import Curve, with_overrides
+
+if TYPE_CHECKING:
+    from replicate.sweep.curve import Curve
 
 
 def write_run(dossier: Dossier, folder: Path, formats: Sequence[str]) -> None:
@@ -64,7 +67,9 @@ def _write_tables(result: Result, folder: Path) -> None:
         write_csv(folder / "shifts.csv", pd.concat(shifts))
 
 
-def write_sweep(dossier: Dossier, curve: Curve, folder: Path, formats: Sequence[str]) -> None:
+def write_sweep(dossier: Dossier, curve: "Curve", folder: Path, formats: Sequence[str]) -> None:
+    from replicate.sweep.curve import with_overrides
+
     _write_study(dossier, folder)
     write_csv(folder / "sweep.csv", with_overrides(curve.sweep, curve.rows))
     write_json(folder / "sweep.json", {key: value for key, value in describe(dossier).items() if key in _SWEEP_KEYS})

@@ -9,7 +9,7 @@ from replicate.report.dossier import Dossier
 from replicate.report.folder import write_run
 from replicate.report.terminal.run import show_audit, show_run
 from replicate.sweep.claimed import run_with_sweeps
-from replicate.tasks.gather import gather, open_dossier, status_of
+from replicate.tasks.dossiers import open_dossier, status_of
 from replicate.tasks.job import BAD_INPUT, Job, Outcome
 
 
@@ -26,6 +26,8 @@ def run(job: Job) -> Outcome:
 
 
 def audit(job: Job) -> Outcome:
+    from replicate.tasks.gather import gather  # a plain run has no need of audits and sweeps
+
     job.task.only("kind", "workers")
     dossier = gather(job, job.named(), with_audit=True, all_sweeps=None)
     # Without data there are still the printed numbers to report on, but that must not replace a full result.

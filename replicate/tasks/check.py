@@ -11,7 +11,7 @@ from replicate.report.content.papers import paper_grid
 from replicate.report.folder import write_run
 from replicate.runner import Workspace
 from replicate.sweep.claimed import run_with_sweeps
-from replicate.tasks.gather import open_dossier, status_of
+from replicate.tasks.dossiers import open_dossier, status_of
 from replicate.tasks.job import BAD_INPUT, DONE, NOT_AS_RECORDED, Job, Outcome, worst
 from replicate.tasks.listing import chapters_of
 

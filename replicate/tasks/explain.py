@@ -10,7 +10,7 @@ from replicate.report import provenance, terminal
 from replicate.report.folder import write_run
 from replicate.report.terminal.explain import show_findings
 from replicate.tasks.analyse import outcome_of
-from replicate.tasks.gather import open_dossier
+from replicate.tasks.dossiers import open_dossier
 from replicate.tasks.job import Job, Outcome
 
 

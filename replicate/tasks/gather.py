@@ -11,17 +11,13 @@ from replicate.errors import DataError, FitError, MissingDataError
 from replicate.report import terminal
 from replicate.report.dossier import Dossier
 from replicate.runner import Workspace, run
-from replicate.study.template import Template
 from replicate.sweep.claimed import run_with_sweeps, sweeps_claimed
 from replicate.sweep.curve import summarise
 from replicate.sweep.grid import shard_of
 from replicate.sweep.parts import Part, Shelf
 from replicate.sweep.rows import Grid
-from replicate.tasks.job import BAD_INPUT, DONE, NOT_AS_RECORDED, Job
-
-
-def open_dossier(job: Job, template: Template) -> Dossier:
-    return Dossier.of(template, job.overrides, job.explores(template))
+from replicate.tasks.dossiers import open_dossier
+from replicate.tasks.job import Job
 
 
 def workers_of(job: Job) -> int | None:
@@ -70,10 +66,3 @@ def gather(job: Job, name: str, *, with_audit: bool, all_sweeps: bool | None) ->
         dossier.audit = audit(template, dossier.result, workspace, dossier.curves)
     dossier.further_inputs += workspace.store.inputs
     return dossier
-
-
-def status_of(dossier: Dossier) -> int:
-    result = dossier.result
-    if result is None or result.computation.failures:
-        return BAD_INPUT
-    return DONE if result.as_recorded or result.exploration else NOT_AS_RECORDED

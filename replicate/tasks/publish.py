@@ -11,7 +11,8 @@ from replicate.report.dossier import Dossier
 from replicate.report.folder import write_run
 from replicate.report.html import render_report
 from replicate.report.terminal.run import show_changes
-from replicate.tasks.gather import gather, status_of
+from replicate.tasks.dossiers import status_of
+from replicate.tasks.gather import gather
 from replicate.tasks.job import DONE, Job, Outcome, worst
 from replicate.tasks.listing import chapters_of
 

@@ -18,7 +18,8 @@ from replicate.sweep.curve import summarise
 from replicate.sweep.grid import find_sweep, shard_of, with_overrides
 from replicate.sweep.parts import Part, Shelf, combine
 from replicate.sweep.rows import Grid
-from replicate.tasks.gather import open_dossier, run_grid, status_of, workers_of
+from replicate.tasks.dossiers import open_dossier, status_of
+from replicate.tasks.gather import run_grid, workers_of
 from replicate.tasks.job import DONE, Job, Outcome
 
 

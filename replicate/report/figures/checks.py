@@ -1,14 +1,14 @@
 """Figures for an audit, and the distance of each claim from the paper."""
 
+from __future__ import annotations
+
 import textwrap
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.figure import Figure as Canvas
 
-from replicate.audit.autoregression import Correlogram
-from replicate.audit.holdout import Forecast
 from replicate.claims.verdicts import Judgement, read_printed
 from replicate.errors import shorten
 from replicate.report.figures import style
@@ -16,6 +16,10 @@ from replicate.report.figures.style import COLOURS
 from replicate.result import Values
 from replicate.study.model import Study
 from replicate.study.model.labels import Labels
+
+if TYPE_CHECKING:
+    from replicate.audit.autoregression import Correlogram
+    from replicate.audit.holdout import Forecast
 
 MOST_INTERVALS = 8
 MOST_FORECASTS = 4

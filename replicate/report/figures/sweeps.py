@@ -1,9 +1,12 @@
 """Figures for a sweep and for a multirun."""
 
+from __future__ import annotations
+
 import re
 import textwrap
 from collections.abc import Mapping, Sequence
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -13,8 +16,10 @@ from matplotlib.figure import Figure as Canvas
 from replicate.errors import shorten
 from replicate.report.figures import style
 from replicate.report.figures.style import COLOURS, Drawing
-from replicate.sweep.curve import Curve
 from replicate.sweep.grid import Choice
+
+if TYPE_CHECKING:
+    from replicate.sweep.curve import Curve
 
 _BINS = 300
 _MOST_LABELS = 12
