@@ -101,10 +101,6 @@ class Template:
                 hint = "Use it as ${analysis." + key + "}." if key in known else suggest(key, known)
                 raise StudyError(f"{where}: nothing that the study computes reads {quote(key)}. {hint}")
 
-    def shapes_table(self, keys: tuple[str, ...]) -> bool:
-        """Whether setting these keys can call for another analysis table."""
-        return bool(self.plan(keys).keys() & {"sources", "columns", "collapse", "fit", "models", "uses"})
-
     def plan(self, keys: tuple[str, ...]) -> Plan:
         if keys not in self._plans:
             steps = [split(self.raw, key) for key in keys]

@@ -45,7 +45,7 @@ def jointly(test: JointTest, level: float, label: str, observed: np.ndarray, nul
         )
     lost = int((~counted).sum())
     found = {
-        name: (1 + lost + np.sum(others >= own * (1 - _TIE))) / (1 + len(counted))
+        name: (1 + lost + int(np.sum(others >= own * (1 - _TIE)))) / (1 + len(counted))
         for name, own, others in zip(
             STATISTICS, _statistics(real, real_p < level), _statistics(effects, p < level), strict=False
         )

@@ -102,7 +102,8 @@ class Shelf:
         values = part.rows.drop(columns=WORDS)
         words = json.dumps([list(values.columns), *(part.rows[name].tolist() for name in WORDS)]).encode()
         arrays: dict[str, Any] = {"values": values.to_numpy(float), "words": np.frombuffer(words, np.uint8)}
-        np.savez(stream := io.BytesIO(), **arrays, **({} if part.null is None else {"null": part.null}))
+        arrays |= {} if part.null is None else {"null": part.null}
+        np.savez(stream := io.BytesIO(), **arrays)
         write_atomically(self._path(numbers), stream.getvalue())
 
     def get(self, numbers: range) -> Part | None:

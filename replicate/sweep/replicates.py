@@ -112,7 +112,8 @@ class Replicates(ABC):
             p = values.get(f"{term}_p", np.nan)
             if term in fit.names and (centre := self.centre(term)):
                 with np.errstate(all="ignore"):
-                    p = p_values(np.float64(values[term] - centre) / values[f"{term}_se"], fit.errors.df)
+                    t = np.divide(values[term] - centre, values[f"{term}_se"])
+                p = float(p_values(t, np.asarray(fit.errors.df)))
             found.append((values.get(name, np.nan) - self.centre(name), p))
         return found
 
@@ -123,12 +124,12 @@ class Replicates(ABC):
         check_errors(spec.errors)
         if any(term and term not in original.names for _, term in self.subject.wanted):
             raise UnbatchableError
-        is_regression = isinstance(sample, Design)
-        fits = fit_regression(sample, original.names, *arguments) if is_regression else fit_nonlinear(spec, *arguments)
-        x, nested = (
-            np.broadcast_to(fits.estimates.x, (count, len(fits.names))),
-            nested_effects(sample, original.rows.clusters),
-        )
+        if isinstance(sample, Design):
+            fits = fit_regression(sample, original.names, *arguments)
+        else:
+            fits = fit_nonlinear(spec, *arguments)
+        x = np.broadcast_to(fits.estimates.x, (count, len(fits.names)))
+        nested = nested_effects(sample, original.rows.clusters)
         covariance, df = covariances(fits.estimates, spec.errors, batch.sizes, batch.clusters, nested)
         values = moving(fits, x, [name for name, _ in self.subject.wanted])
         scope = derive_at(fits, self.subject.derived, x, {})
@@ -167,10 +168,8 @@ class Shuffled(Replicates):
 
     def batch(self, replicates: range) -> Batch:
         rows, study = self.subject.fit.rows, self.subject.part.study
-        frame, window = (
-            self.frame(self.draws.orders(replicates)),
-            study.window.groups.get(self.subject.group, study.window),
-        )
+        frame = self.frame(self.draws.orders(replicates))
+        window = study.window.groups.get(self.subject.group, study.window)
         scope = window_scope(replace(study, terms=()), frame, window, upstream_values(self.subject.part.upstream))
         define_many(study.terms, scope)
         spec, changed = study.fit, {name for name, value in scope.items() if varies(value)}
@@ -237,7 +236,6 @@ class Resampled(Replicates):
         (places, sizes), (draws, _) = padded([each for each, _ in drawn]), padded([each for _, each in drawn])
         if getattr(rows.sample, "groupings", ()) or not sizes.all():
             raise UnbatchableError
-        selection = replace(
-            _select(rows, rows.scope, False), fitted=np.isin(np.arange(len(rows.response)), rows.index)[None]
-        )
+        fitted = np.isin(np.arange(len(rows.response)), rows.index)
+        selection = replace(_select(rows, rows.scope, False), fitted=fitted[None])
         return Batch(rows.scope, selection, rows.index[places], sizes, self._clusters(places, draws))

@@ -17,16 +17,31 @@ from replicate.fit.batch.selection import places, select
 from replicate.fit.derived import needed
 from replicate.fit.estimators.nls import on_bare_terms, on_bounds
 from replicate.fit.rows import select_rows
-from replicate.sweep.parts import as_rows
-from replicate.sweep.rows import Grid, kept_values
+from replicate.sweep.grid import levels_of
+from replicate.sweep.parts import WORDS, as_rows
+from replicate.sweep.rows import Grid, Row, as_frame, kept_values
 from replicate.sweep.stacks import Stack, stacks_of
 
 
 def stacked_rows(grid: Grid, numbers: range) -> Iterator[pd.DataFrame]:
     """Of those specifications that can be settled so. Any mistake is left for a single run to explain."""
+    is_trusted: dict[object, bool] = {}
     for stack in stacks_of(grid, numbers):
         with suppress(UnbatchableError, StudyError):
-            yield from _fit(grid, stack)
+            for rows in filter(len, _fit(grid, stack)):
+                if (model := (stack.study.fit, stack.study.derived)) not in is_trusted:
+                    is_trusted[model] = _starts_as_a_single_run(grid, rows)
+                if is_trusted[model]:
+                    yield rows
+
+
+def _starts_as_a_single_run(grid: Grid, rows: pd.DataFrame) -> bool:
+    """A guard against an option that single runs have, and that the arrays do not know of."""
+    number = int(rows.index[0])
+    single = Row.of(grid.sweep, number, grid.compute(levels_of(grid.sweep, [number])[0]))
+    expected = as_frame([single]).drop(columns=WORDS).iloc[0].dropna()
+    found = rows.reindex(columns=expected.index).iloc[0]
+    return not single.error and bool(np.isclose(found, expected, rtol=1e-4).all())
 
 
 def _fit(grid: Grid, stack: Stack) -> Iterator[pd.DataFrame]:
@@ -51,7 +66,7 @@ def _fit(grid: Grid, stack: Stack) -> Iterator[pd.DataFrame]:
 def _rows(grid: Grid, stack: Stack, fits: Fits, index: np.ndarray, sizes: np.ndarray) -> pd.DataFrame:
     covariance, df = covariances(fits.estimates, fits.spec.errors, sizes)
     values = batch.of_nonlinear(fits, covariance, df, index, sizes)
-    is_settled = np.isfinite(list(values.values())).all(axis=0)
+    is_settled = np.asarray(np.isfinite(list(values.values())).all(axis=0))
     values |= batch.derive(fits, needed(stack.study.derived, grid.only), values, covariance, df)
     warnings = _warnings(stack, fits, sizes, is_settled)
     kept, values = [at for at, each in enumerate(warnings) if each is not None], kept_values(grid.sweep, values)

@@ -11,7 +11,8 @@ from typing import Any, TypeVar
 
 from replicate.errors import ReplicateError
 
-Item, Done = TypeVar("Item"), TypeVar("Done")
+Item = TypeVar("Item")
+Done = TypeVar("Done")
 # Forked workers inherit the prepared tables for nothing. Elsewhere they are sent a copy.
 START_METHOD = "fork" if sys.platform == "linux" else "spawn"
 _ADOPTED: list[Callable[[Any], Any]] = []

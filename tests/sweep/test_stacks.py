@@ -6,7 +6,7 @@ import pytest
 
 from replicate.runner import Workspace
 from replicate.study.compose import Composer
-from replicate.sweep import run, stacks
+from replicate.sweep import run, stacked_rows, stacks
 from replicate.sweep.grid import levels_of, shard_of
 from replicate.sweep.rows import Grid, Row, as_frame
 
@@ -55,10 +55,21 @@ def test_a_stack_gives_the_single_runs_values_errors_and_warnings(swept, monkeyp
     assert len(alone) == 40
     monkeypatch.setattr(stacks, "_FEWEST", 1)
     found = swept(GROWTH | more, sweep, **SECTIONS)[0].rows
-    assert len(alone) - 40 == 22
+    assert len(alone) - 40 == 22 + 1  # and one as a check
     assert_same_rows(found, expected)
     monkeypatch.setattr(run, "_STACKED_CHUNK", 7)
     pd.testing.assert_frame_equal(swept(GROWTH | more, sweep, **SECTIONS)[0].rows, found, check_exact=True)
+
+
+@pytest.mark.parametrize("is_known", [True, False])
+def test_an_option_that_the_arrays_lack_sends_rows_to_single_runs(swept, monkeypatch, is_known):
+    fit, sweep = GROWTH | {"errors": "newey_west", "lags": 2}, {"grid": {"choices.cut": [-9, -1, 0]}}
+    expected = swept(fit, sweep, **SECTIONS)[0].rows
+    monkeypatch.setattr(stacks, "_FEWEST", 1)
+    monkeypatch.setattr(stacks, "_FEWEST_ALIKE", 1)
+    if not is_known:
+        monkeypatch.setattr(stacked_rows, "check_errors", lambda errors: None)
+    pd.testing.assert_frame_equal(swept(fit, sweep, **SECTIONS)[0].rows, expected, check_exact=True)
 
 
 @pytest.mark.long
@@ -67,7 +78,7 @@ def test_halems_grid_is_settled_as_arrays_and_equals_its_single_runs(sources, al
     sweep = template.study.sweeps["default"]
     grid = Grid(template, sweep, Workspace())
     rows = run.run_sweep(grid, shard_of(sweep), 1).rows
-    assert (len(rows), len(alone), set(rows["error"])) == (10_800, 0, {""})
+    assert (len(rows), len(alone), set(rows["error"])) == (10_800, 9, {""})  # one of each part is run as a check
     numbers = np.arange(0, len(rows), 7)
     singly = [
         Row.of(sweep, at, grid.compute(levels)) for at, levels in zip(numbers, levels_of(sweep, numbers), strict=True)
