@@ -6,6 +6,10 @@ from typing import Any
 import numpy as np
 
 
+class Ordered(dict[float, str]):
+    """The labels of one of R's ordered factors."""
+
+
 class Coded(np.ndarray):
     """Numbers whose values may have labels. Taking rows keeps the labels; arithmetic gives plain numbers.
 

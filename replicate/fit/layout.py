@@ -9,26 +9,40 @@ from typing import Any
 
 import numpy as np
 
+from replicate.columns import Ordered
 from replicate.errors import FitError
 from replicate.expr import WINDOW, Scope
 from replicate.fit.factors import Levels, is_factor, levels_of, values_of
 from replicate.study.model.terms import INTERCEPT, Term, TermList, Variable, term_label
 
 MOST_CELLS = 200_000_000
+_TRENDS = {1: ".L", 2: ".Q", 3: ".C"}
+
+
+def _trends(levels: int) -> np.ndarray:
+    """Orthonormal polynomials over equally spaced levels, without the constant."""
+    basis, triangle = np.linalg.qr(np.polynomial.legendre.legvander(np.linspace(-1, 1, levels), levels - 1))
+    return (basis * np.sign(triangle.diagonal()))[:, 1:]
 
 
 @dataclass(frozen=True, eq=False)
 class Coding:
-    """How one variable becomes columns: by its `levels`, by powers about a `centre` times a `basis`, or as it is."""
+    """How one variable becomes columns: by its `levels`, by powers about a `centre` times a `basis`, or as it is.
+
+    Levels that are `ordered` give their linear, quadratic and higher trends, as in R.
+    """
 
     variable: Variable
     levels: Levels | None = None
     sum_to_zero: bool = False
+    ordered: bool = False
     centre: float = 0.0
     basis: np.ndarray | None = None
 
     def names(self, full: bool) -> list[str]:
         label = self.variable.label
+        if self.levels and self.ordered and not full:
+            return [label + _TRENDS.get(power, f"^{power}") for power in range(1, len(self.levels.names))]
         if self.levels:
             kept = slice(None) if full else slice(-1) if self.sum_to_zero else slice(1, None)
             return [label + name for name in self.levels.names[kept]]
@@ -44,6 +58,8 @@ class Coding:
         codes = self.levels.codes(values)
         dummies = (codes[:, None] == np.arange(len(self.levels.names))).astype(float)
         dummies[codes < 0] = np.nan
+        if self.ordered and not full:
+            return dummies @ _trends(len(self.levels.names))
         return dummies if full else dummies[:, :-1] - dummies[:, -1:] if self.sum_to_zero else dummies[:, 1:]
 
 
@@ -128,7 +144,8 @@ def lay_out(
 def _coding(variable: Variable, scope: Scope, size: int, rows: np.ndarray, sum_to_zero: bool) -> Coding:
     column = values_of(variable, scope, size)
     if is_factor(variable, column):
-        return Coding(variable, levels_of(variable, column[rows]), sum_to_zero)
+        ordered = isinstance(getattr(column, "labels", None), Ordered) and not variable.levels
+        return Coding(variable, levels_of(variable, column[rows]), sum_to_zero, ordered)
     if variable.kind == "raw_poly":
         return Coding(variable, basis=np.eye(variable.degree + 1)[:, 1:])
     if variable.kind != "poly":

@@ -23,3 +23,13 @@ def test_against_r(case):
     values = run_study(FOLDER / "panel.csv", fit=CASES[case]).values
     digits = 1e-4 if case.startswith("mixed") else 1e-6
     assert {name: values.get(name) for name in expected} == pytest.approx(expected, rel=digits, abs=1e-14)
+
+
+def test_an_ordered_factor_gives_rs_trends():
+    values = run_study(FOLDER / "ordered.rds", fit={"formula": "y ~ grade"}).values
+    found = [values[name] for name in ("(Intercept)", "grade.L", "grade.Q", "grade.C")]
+    assert found == pytest.approx([2.25, -0.6708203932, 0.8333333333, 0.5217491947])
+    assert (
+        'relevel(grade, ref = "low")mid'
+        in run_study(FOLDER / "ordered.rds", fit={"formula": 'y ~ relevel(grade, ref = "low")'}).values
+    )

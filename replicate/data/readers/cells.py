@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from replicate import days, numerals
-from replicate.columns import Coded
+from replicate.columns import Coded, Ordered
 from replicate.data.readers import missing, numbers
 from replicate.data.readers.dates import as_days, holds_dates, holds_years, spells_dates
 from replicate.data.readers.sheet import MISSING, Sheet, label
@@ -86,6 +86,7 @@ def _from_coded(sheet: Sheet, name: str, demand: str) -> np.ndarray:
         codes = np.where(missing.listed_values(sheet, name, codes), np.nan, codes)
     dropped = np.array(list(column.labels))[gone]
     labels = {code: text for code, text in column.labels.items() if code not in dropped}
+    labels = Ordered(labels) if isinstance(column.labels, Ordered) else labels
     _check_encoding(sheet, name, texts if demand != "number" else [])
     kept = Coded(np.where(np.isin(codes, dropped), np.nan, codes), labels, column.is_factor)
     _mention_labels(sheet, name, kept, demand)

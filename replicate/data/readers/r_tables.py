@@ -120,7 +120,7 @@ def _typed(vector: RValue) -> Any:
     if not isinstance(values, np.ndarray):
         return Unusable("lists or records" if vector.kind == LIST else "values that are neither numbers nor text")
     if "factor" in classes:
-        return factor(np.nan_to_num(values).astype(int), vector.get("levels"))
+        return factor(np.nan_to_num(values).astype(int), vector.get("levels"), "ordered" in classes)
     if vector.kind == LOGICAL:
         return logical(values)
     if "integer64" in classes:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from replicate import numerals
-from replicate.columns import Coded
+from replicate.columns import Coded, Ordered
 from replicate.data.readers.sheet import Request, Sheet, from_columns, label, locate
 
 DAY = 86_400
@@ -96,7 +96,7 @@ def labelled(values: np.ndarray, labels: Mapping[Any, Any]) -> np.ndarray:
     return Coded(values, codes) if codes else values
 
 
-def factor(positions: np.ndarray, levels: Sequence[Any]) -> Coded:
+def factor(positions: np.ndarray, levels: Sequence[Any], is_ordered: bool = False) -> Coded:
     """`positions` count from 1, and are 0 where missing. Levels that are all numerals are their own codes."""
     texts = [label(level) for level in levels]
     distinct = [text for text in dict.fromkeys(texts) if text]
@@ -104,7 +104,8 @@ def factor(positions: np.ndarray, levels: Sequence[Any]) -> Coded:
     numbered = spelt if len(set(spelt)) == len(distinct) else range(1, len(distinct) + 1)
     codes = dict(zip(distinct, map(float, numbered), strict=True))
     values = np.array([np.nan, *(codes.get(text, np.nan) for text in texts)])[positions]
-    return Coded(values, {code: text for text, code in codes.items()}, is_factor=True)
+    labels = {code: text for text, code in codes.items()}
+    return Coded(values, Ordered(labels) if is_ordered else labels, is_factor=True)
 
 
 def logical(values: np.ndarray) -> Coded:

@@ -85,3 +85,7 @@ table("nls_HC0", m, sandwich(m)); table("nls_cluster", m, vcovCL(m, d$firm)); ta
 table("nls_indexed", nls(rate ~ a[g] * pnorm(z, m, sd), d, list(a = c(9, 9, 9), m = 3, sd = 1), control = exact))
 m <- nls(y ~ a + b * x, d, list(a = 0, b = 1), weights = 1 / w^2); table("sigma", m, vcov(m) / sigma(m)^2); put("sigma", chi_squared = deviance(m))
 write.csv(do.call(rbind, rows), "expected.csv", row.names = FALSE)
+
+# For the test of ordered factors, which a CSV cannot hold.
+grades <- c("low", "mid", "high", "top")
+saveRDS(data.frame(grade = ordered(rep(grades, 3), grades), y = (1:12)^2 %% 7), "ordered.rds")
