@@ -30,5 +30,13 @@ sweeps:
     grid:
       window.end: {from: 2020-11-26, to: 2020-12-31, step: 7}
 
+conclusions:
+  scaling:
+    evidence: >-
+      The pooled R² is {pooled_r_squared:.3f}. Series with those trends and no other link reach {pooled_null_q05:.2f}
+      to {pooled_null_q95:.2f} (5th to 95th percentile; p = {pooled_null_p:.3f}). Much rests on Christmas week, which the
+      author's plots may not have reached: without it R² is {before_christmas.pooled_r_squared:.3f}. This does not test
+      why the two rise together. The pooled slope of 1 and intercept of -1 follow from the scaling itself.
+
 figures:
   scaled: {title: "Positivity against tests, each scaled by its own intercept (Fig. 3)"}
