@@ -47,7 +47,7 @@ published:
 
 sweeps:
   default:
-    title: The floor under other windows
+    title: The floor under other windows, with ordinary intervals
     estimates: [FPR]
     grid:
       window.start: [2021-01-01, 2021-01-08, 2021-01-15, 2021-01-22, 2021-02-01, 2021-02-08]

@@ -176,7 +176,7 @@ figures:
 
 sweeps:
   cutoff:
-    title: The false positive floor against the cut-off date
+    title: The false positive floor against the cut-off date, with ordinary intervals
     estimates: [FPR]
     grid:
       window.end: {from: 2021-03-08, to: 2021-04-25}

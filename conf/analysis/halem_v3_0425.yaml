@@ -92,7 +92,7 @@ published:
 
 sweeps:
   default:
-    title: Defensible specifications of the two-period model
+    title: Defensible specifications, with ordinary intervals
     estimates: [kvax]
     grid:
       choices.lag: [0, 7, 10, 14, 21]

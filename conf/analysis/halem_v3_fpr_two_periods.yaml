@@ -34,7 +34,7 @@ published:
 
 sweeps:
   cutoff:
-    title: The false positive floor against the cut-off date
+    title: The false positive floor against the cut-off date, with ordinary intervals
     estimates: [FPR]
     grid:
       window.end: {from: 2021-03-22, to: 2021-04-25}

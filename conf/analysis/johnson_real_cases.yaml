@@ -153,7 +153,7 @@ published:
 figures:
   real_cases:
     kind: series
-    title: Reported cases, less the scaling law's component (Fig. 7)
+    title: Reported cases, less the law's component on all tests (Fig. 7)
     findings: true
     end: ${analysis.choices.series_end}
     y_label: Cases a day, 7-day mean
@@ -166,7 +166,7 @@ figures:
       - {y: real, of: calibrated, rows: all, colour: 5, label: "Corrected, calibrated reading"}
   false_positives:
     kind: series
-    title: The false positives that the method implies (Fig. 12)
+    title: The false positives that the method implies on all tests (Fig. 12)
     findings: true
     end: ${analysis.choices.series_end}
     panels:
