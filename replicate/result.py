@@ -99,7 +99,13 @@ class Computation:
                 frame.insert(0, study.fit.by, group)
             frames.append(frame.astype({"in_fit": int}))
         series = pd.concat(frames, ignore_index=True)
-        return series.assign(date=series["date"].to_numpy(int).astype("datetime64[D]")) if "date" in series else series
+        return series.assign(date=_as_dates(series["date"].to_numpy(float))) if "date" in series else series
+
+
+def _as_dates(days: np.ndarray) -> np.ndarray:
+    if (days % 1).any():
+        return np.round(days * 86_400_000).astype("int64").astype("datetime64[ms]")
+    return days.astype("int64").astype("datetime64[D]")
 
 
 def _plain(column: np.ndarray) -> np.ndarray:

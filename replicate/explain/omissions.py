@@ -44,6 +44,7 @@ def groups(setting: Setting) -> Proposals:
     pull, partitions = _pull(setting), [each for each in setting.partitions if len(each.levels) <= _MOST_LEVELS]
     levels = [(partition, level) for partition in partitions for level in partition.levels]
     misses = np.concatenate([[], *(pull.misses(each.codes) for each in partitions)])
+    misses[np.concatenate([[], *(np.bincount(each.codes) for each in partitions)]) == 1] = np.inf  # those are rows
     return _likeliest(pull, misses, _MOST_GROUPS, lambda at: _without_group(setting, *levels[at]))
 
 
