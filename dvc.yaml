@@ -1,6 +1,83 @@
 # One stage for each analysis. `make stages` reruns those whose code, YAML or data changed, and `dvc metrics diff` shows
 # the values that moved. A changed verdict (status 1) does not stop the pipeline; task=check is the gate.
 stages:
+  bates_2015:
+    cmd: >-
+      python -m replicate analysis=bates_2015
+      hydra.run.dir=outputs/stages/bates_2015 || test $? -eq 1
+    deps:
+      - replicate
+      - data
+      - conf/source
+      - conf/analysis/bates_2015.yaml
+    metrics:
+      - outputs/stages/bates_2015/values.json: {cache: false}
+  besiroglu_2024:
+    cmd: >-
+      python -m replicate analysis=besiroglu_2024
+      hydra.run.dir=outputs/stages/besiroglu_2024 || test $? -eq 1
+    deps:
+      - replicate
+      - data
+      - conf/source
+      - conf/analysis/besiroglu_2024.yaml
+    metrics:
+      - outputs/stages/besiroglu_2024/values.json: {cache: false}
+  card_1993:
+    cmd: >-
+      python -m replicate analysis=card_1993
+      hydra.run.dir=outputs/stages/card_1993 || test $? -eq 1
+    deps:
+      - replicate
+      - data
+      - conf/source
+      - conf/analysis/card_1993.yaml
+    metrics:
+      - outputs/stages/card_1993/values.json: {cache: false}
+  card_krueger_1994:
+    cmd: >-
+      python -m replicate analysis=card_krueger_1994
+      hydra.run.dir=outputs/stages/card_krueger_1994 || test $? -eq 1
+    deps:
+      - replicate
+      - data
+      - conf/source
+      - conf/analysis/card_krueger_1994.yaml
+    metrics:
+      - outputs/stages/card_krueger_1994/values.json: {cache: false}
+  cheng_hoekstra_2013:
+    cmd: >-
+      python -m replicate analysis=cheng_hoekstra_2013
+      hydra.run.dir=outputs/stages/cheng_hoekstra_2013 || test $? -eq 1
+    deps:
+      - replicate
+      - data
+      - conf/source
+      - conf/analysis/cheng_hoekstra_2013.yaml
+    metrics:
+      - outputs/stages/cheng_hoekstra_2013/values.json: {cache: false}
+  cox_1972:
+    cmd: >-
+      python -m replicate analysis=cox_1972
+      hydra.run.dir=outputs/stages/cox_1972 || test $? -eq 1
+    deps:
+      - replicate
+      - data
+      - conf/source
+      - conf/analysis/cox_1972.yaml
+    metrics:
+      - outputs/stages/cox_1972/values.json: {cache: false}
+  dalal_1989:
+    cmd: >-
+      python -m replicate analysis=dalal_1989
+      hydra.run.dir=outputs/stages/dalal_1989 || test $? -eq 1
+    deps:
+      - replicate
+      - data
+      - conf/source
+      - conf/analysis/dalal_1989.yaml
+    metrics:
+      - outputs/stages/dalal_1989/values.json: {cache: false}
   halem_israel:
     cmd: >-
       python -m replicate analysis=halem_israel
@@ -46,6 +123,7 @@ stages:
       - conf/analysis/parts/halem_two_period_tables.yaml
       - conf/analysis/parts/halem_two_periods.yaml
       - conf/analysis/parts/halem_v3.yaml
+      - conf/analysis/parts/halem_v3_tables.yaml
     metrics:
       - outputs/stages/halem_v3_0329/values.json: {cache: false}
   halem_v3_0425:
@@ -62,6 +140,7 @@ stages:
       - conf/analysis/parts/halem_two_period_tables.yaml
       - conf/analysis/parts/halem_two_periods.yaml
       - conf/analysis/parts/halem_v3.yaml
+      - conf/analysis/parts/halem_v3_tables.yaml
     metrics:
       - outputs/stages/halem_v3_0425/values.json: {cache: false}
   halem_v3_fpr:
@@ -127,6 +206,8 @@ stages:
       - conf/analysis/parts/johnson_england.yaml
       - conf/analysis/parts/johnson_law.yaml
       - conf/analysis/parts/johnson_table1.yaml
+      - conf/analysis/parts/johnson_table1_pcr.yaml
+      - conf/analysis/parts/johnson_tests.yaml
       - conf/analysis/parts/surveys.yaml
     metrics:
       - outputs/stages/johnson_combined/values.json: {cache: false}
@@ -142,6 +223,8 @@ stages:
       - conf/analysis/parts/johnson.yaml
       - conf/analysis/parts/johnson_law.yaml
       - conf/analysis/parts/johnson_table1.yaml
+      - conf/analysis/parts/johnson_table1_pcr.yaml
+      - conf/analysis/parts/johnson_tests.yaml
       - conf/analysis/parts/surveys.yaml
     metrics:
       - outputs/stages/johnson_countries/values.json: {cache: false}
@@ -157,6 +240,8 @@ stages:
       - conf/analysis/parts/johnson.yaml
       - conf/analysis/parts/johnson_law.yaml
       - conf/analysis/parts/johnson_table1.yaml
+      - conf/analysis/parts/johnson_table1_pcr.yaml
+      - conf/analysis/parts/johnson_tests.yaml
       - conf/analysis/parts/surveys.yaml
     metrics:
       - outputs/stages/johnson_countries_calibrated/values.json: {cache: false}
@@ -173,8 +258,11 @@ stages:
       - conf/analysis/johnson_real_cases.yaml
       - conf/analysis/parts/johnson.yaml
       - conf/analysis/parts/johnson_corroboration.yaml
+      - conf/analysis/parts/johnson_corroboration_pcr.yaml
       - conf/analysis/parts/johnson_law.yaml
       - conf/analysis/parts/johnson_table1.yaml
+      - conf/analysis/parts/johnson_table1_pcr.yaml
+      - conf/analysis/parts/johnson_tests.yaml
       - conf/analysis/parts/surveys.yaml
     metrics:
       - outputs/stages/johnson_excess_deaths/values.json: {cache: false}
@@ -191,6 +279,8 @@ stages:
       - conf/analysis/parts/johnson.yaml
       - conf/analysis/parts/johnson_law.yaml
       - conf/analysis/parts/johnson_table1.yaml
+      - conf/analysis/parts/johnson_table1_pcr.yaml
+      - conf/analysis/parts/johnson_tests.yaml
       - conf/analysis/parts/surveys.yaml
     metrics:
       - outputs/stages/johnson_real_cases/values.json: {cache: false}
@@ -221,8 +311,66 @@ stages:
       - conf/analysis/johnson_zoe.yaml
       - conf/analysis/parts/johnson.yaml
       - conf/analysis/parts/johnson_corroboration.yaml
+      - conf/analysis/parts/johnson_corroboration_pcr.yaml
       - conf/analysis/parts/johnson_law.yaml
       - conf/analysis/parts/johnson_table1.yaml
+      - conf/analysis/parts/johnson_table1_pcr.yaml
+      - conf/analysis/parts/johnson_tests.yaml
       - conf/analysis/parts/surveys.yaml
     metrics:
       - outputs/stages/johnson_zoe/values.json: {cache: false}
+  jung_2014:
+    cmd: >-
+      python -m replicate analysis=jung_2014
+      hydra.run.dir=outputs/stages/jung_2014 || test $? -eq 1
+    deps:
+      - replicate
+      - data
+      - conf/source
+      - conf/analysis/jung_2014.yaml
+    metrics:
+      - outputs/stages/jung_2014/values.json: {cache: false}
+  mankiw_1992:
+    cmd: >-
+      python -m replicate analysis=mankiw_1992
+      hydra.run.dir=outputs/stages/mankiw_1992 || test $? -eq 1
+    deps:
+      - replicate
+      - data
+      - conf/source
+      - conf/analysis/mankiw_1992.yaml
+    metrics:
+      - outputs/stages/mankiw_1992/values.json: {cache: false}
+  reinhart_rogoff_2010:
+    cmd: >-
+      python -m replicate analysis=reinhart_rogoff_2010
+      hydra.run.dir=outputs/stages/reinhart_rogoff_2010 || test $? -eq 1
+    deps:
+      - replicate
+      - data
+      - conf/source
+      - conf/analysis/reinhart_rogoff_2010.yaml
+    metrics:
+      - outputs/stages/reinhart_rogoff_2010/values.json: {cache: false}
+  santos_silva_2006:
+    cmd: >-
+      python -m replicate analysis=santos_silva_2006
+      hydra.run.dir=outputs/stages/santos_silva_2006 || test $? -eq 1
+    deps:
+      - replicate
+      - data
+      - conf/source
+      - conf/analysis/santos_silva_2006.yaml
+    metrics:
+      - outputs/stages/santos_silva_2006/values.json: {cache: false}
+  simonsohn_2020:
+    cmd: >-
+      python -m replicate analysis=simonsohn_2020
+      hydra.run.dir=outputs/stages/simonsohn_2020 || test $? -eq 1
+    deps:
+      - replicate
+      - data
+      - conf/source
+      - conf/analysis/simonsohn_2020.yaml
+    metrics:
+      - outputs/stages/simonsohn_2020/values.json: {cache: false}
