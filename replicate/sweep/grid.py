@@ -39,7 +39,7 @@ def shard_of(sweep: Sweep, shard: int = 0, shards: int = 1) -> range:
 
 def levels_of(sweep: Sweep, numbers: Any) -> np.ndarray:
     """For each specification, its level on each axis."""
-    return np.column_stack(np.unravel_index(np.asarray(numbers, int), shape(sweep)))
+    return np.column_stack(np.unravel_index(np.asarray(numbers, int), shape(sweep))).astype(np.int32)
 
 
 def overrides_of(sweep: Sweep, levels: Any) -> dict[str, Any]:
@@ -103,11 +103,11 @@ def shown(value: Any) -> str:
 
 def with_overrides(sweep: Sweep, rows: pd.DataFrame) -> pd.DataFrame:
     """The rows behind their numbers, the names of their levels, and the overrides that give each as a single run."""
-    columns = {"specification": rows.index.to_numpy()}
+    columns: dict[str, Any] = {"specification": rows.index.to_numpy()}
     for axis, levels in zip(sweep.axes, levels_of(sweep, rows.index).T, strict=True):
         if axis.names:
-            columns[f"level.{axis.name}"] = np.array(axis.names, object)[levels]
+            columns[f"level.{axis.name}"] = pd.Categorical(axis.names)[levels]
         for key in axis.levels[0]:
             heading = "level.models" if key == MODELS and picks_model(axis.levels[0]) else f"analysis.{key}"
-            columns[heading] = np.array([shown(level[key]) for level in axis.levels], object)[levels]
+            columns[heading] = pd.Categorical([shown(level[key]) for level in axis.levels])[levels]
     return pd.concat([pd.DataFrame(columns, index=rows.index), rows], axis=1)

@@ -29,15 +29,18 @@ def jointly(test: JointTest, level: float, label: str, observed: np.ndarray, nul
     """
     known = np.isfinite(observed[:, 0])
     real, real_p = observed[known, :1] - zero, observed[known, 1:]
-    effects, p = null[known, 0] - (zero if test.shuffle else 0), null[known, 1]
+    effects, significant = null[known, 0], (null[:, 1] < level)[known]
+    effects -= zero if test.shuffle else 0
     effects[~np.isfinite(effects)] = np.nan
     failed, counted = np.isnan(effects), np.isnan(effects).mean(axis=0) < 0.5
     if not counted.any():
         raise FitError(
             f"{test.where}: in every replicate of {label}, half the fits or more failed. Simplify the model."
         )
-    effects, p = effects[:, counted], p[:, counted]
-    unmoved = (np.abs(effects - real) <= _TIE * np.abs(real)).all(axis=1) & bool(test.shuffle)
+    effects, significant = effects[:, counted], significant[:, counted]
+    unmoved = np.isclose(np.c_[effects.min(axis=1), effects.max(axis=1)], real, _TIE, 0).all(axis=1) & bool(
+        test.shuffle
+    )
     if unmoved.all() and effects.shape[1] > 10:
         raise StudyError(
             f"{test.where}.shuffle: shuffling {listing(test.shuffle)} never changes {label}. Name the column behind "
@@ -47,7 +50,7 @@ def jointly(test: JointTest, level: float, label: str, observed: np.ndarray, nul
     found = {
         name: (1 + lost + int(np.sum(others >= own * (1 - _TIE)))) / (1 + len(counted))
         for name, own, others in zip(
-            STATISTICS, _statistics(real, real_p < level), _statistics(effects, p < level), strict=False
+            STATISTICS, _statistics(real, real_p < level), _statistics(effects, significant), strict=False
         )
     }
     if np.isnan(real_p).all():
@@ -71,9 +74,10 @@ def _statistics(effects: np.ndarray, significant: np.ndarray) -> tuple[np.ndarra
 
 def _band(effects: np.ndarray) -> np.ndarray:
     """A curve that lost some specifications is stretched to the full length."""
-    ranked, counts = np.sort(effects, axis=0), np.isfinite(effects).sum(axis=0)
-    places = (np.arange(len(ranked))[:, None] + 0.5) * counts // len(ranked)
-    return np.quantile(np.take_along_axis(ranked, places.astype(int), 0), _BAND, axis=1)
+    ranked, size = np.sort(effects, axis=0), len(effects)
+    for curve in (curve for curve in ranked.T if np.isnan(curve[-1])):
+        curve[:] = curve[(2 * np.arange(size) + 1) * np.isfinite(curve).sum() // (2 * size)]
+    return np.quantile(ranked, _BAND, axis=1, overwrite_input=True)
 
 
 def _sentence(test: JointTest, label: str, values: dict[str, float]) -> str:

@@ -128,7 +128,9 @@ def test_p_values_by_hand_where_a_lost_replicate_counts_as_extreme():
     effects = [[3, 0.5, -1, np.nan], [3, 0.1, -1, np.nan], [3, -9, np.nan, np.nan]]
     p = [[0.5, 0.5, 0.01, np.nan], [0.5, 0.5, 0.01, np.nan], [0.5, 0.01, np.nan, np.nan]]
     test = JointTest("here", ("x",), (), (), 4, 1, None, False)
-    assert jointly(test, 0.05, "x", observed, np.stack([effects, p], axis=1), 0).values == {
+    joint = jointly(test, 0.05, "x", observed, np.stack([effects, p], axis=1), 0)
+    assert joint.band[1].tolist() == [-1, 0.1, 0.5]
+    assert joint.values == {
         "joint_p_median": 4 / 5,
         "joint_p_significant": 3 / 5,
         "joint_p_significant_either": 3 / 5,

@@ -1,6 +1,7 @@
 """The quick filling of references, which a sweep's rows rest on, against OmegaConf, which single runs use."""
 
-from hypothesis import assume, given, settings
+import pytest
+from hypothesis import assume, given
 from hypothesis import strategies as st
 from omegaconf import OmegaConf
 
@@ -36,7 +37,7 @@ def test_plain_references_are_filled():
     assert filled(given, STUDY) == {"a": [1, 1e-7], "b": "x^1 + low"}
 
 
-@settings(max_examples=200)
+@pytest.mark.long
 @given(st.lists(st.sampled_from(PIECES), min_size=1, max_size=3).map("".join))
 def test_any_that_is_filled_is_as_omegaconf_has_it(text):
     try:

@@ -68,6 +68,7 @@ def test_a_finished_sweep_does_not_stand_in_the_way_of_another(cli, command):
     assert [cli(*command, *more).status for more in ([], ["+analysis.fit.errors=HC1"])] == [0, 0]
 
 
+@pytest.mark.long
 def test_a_shard_alone_has_no_joint_test_and_the_rest_complete_it(cli, command):
     shards = ("-m", *command, "task.shards=3")
     assert "partial" in cli(*shards, "task.shard=0,1").text
