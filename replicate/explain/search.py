@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -27,32 +28,38 @@ class Findings:
 
 
 def explain(template: Template, result: Result, workspace: Workspace, budget: Budget) -> Findings:
-    whole = whole_study(result)
-    search = _Search(Refitter(template, result, budget), whole, columns_of(whole, result))
+    search = _Search(Refitter(template, result, budget), workspace, whole_study(result))
     with np.errstate(all="ignore"):
-        search.run(workspace)
-        found = [each for case in search.refits() if (each := confirm(case, template, result, workspace))]
-    slips, slips_tried = search.slips({claim for each in found for claim in each.claims})
+        found = search.run()
+        found = [search.followed_up(each, _claims_of(found)) for each in found]
+    slips, slips_tried = search.slips(_claims_of(found))
     off, tried = [each.id for each in result.claims if each.verdict in OFF], search.tried + slips_tried
-    found += [Confirmed(case, {}, tuple(claim for claim in off if claim in case.mended)) for case in slips]
-    unexplained = tuple(claim for claim in off if not any(claim in each.claims for each in found))
+    for case in slips:
+        found.append(Confirmed(case.change.words, case.chance, tuple(each for each in off if each in case.mended)))
+    unexplained = tuple(each for each in off if each not in _claims_of(found))
     return Findings(tuple(each.explanation(template, search.matches, tried) for each in found), unexplained, tried)
+
+
+def _claims_of(found: Sequence[Confirmed]) -> set[str]:
+    return {claim for each in found for claim in each.claims}
 
 
 @dataclass
 class _Search:
     refitter: Refitter
+    workspace: Workspace
     whole: Column
-    columns: list[Column]
     matches: list[Match] = field(default_factory=list)
     tried: int = 0
 
-    def run(self, workspace: Workspace) -> None:
-        template, fitted = self.refitter.template, self.refitter.result.computation
-        settings = {
-            column: Setting(column, fitted.models.get(column.model, fitted), fitted, workspace.store)
-            for column in self.columns
-        }
+    @cached_property
+    def columns(self) -> list[Column]:
+        return columns_of(self.whole, self.refitter.result)
+
+    def run(self) -> list[Confirmed]:
+        template, result = self.refitter.template, self.refitter.result
+        fitted, store = result.computation, self.workspace.store
+        settings = {each: Setting(each, fitted.models.get(each.model, fitted), fitted, store) for each in self.columns}
         # A slip is no reason to skip the conventions: a small-sample factor can look like truncation.
         self._try(lambda column: conventions.conventions(settings[column]), self.columns, despite_slips=True)
         self._try(lambda column: specification.left_out(settings[column]), self.columns)
@@ -60,6 +67,20 @@ class _Search:
         self._try(lambda _: specification.own_options(template), [self.whole])
         for propose in (omissions.groups, omissions.rows, specification.put_in):
             self._try(lambda column: propose(settings[column]), self.columns)  # noqa: B023 - called at once
+        return [each for case in self._refits() if (each := confirm(case, template, result, self.workspace))]
+
+    def followed_up(self, first: Confirmed, explained: set[str]) -> Confirmed:
+        """Where a change mends part of a column, a second may mend the rest: say, the sample and then the errors."""
+        touched = [column for column in self.columns if any(each.id in first.claims for each in column.off)]
+        left = {each.id for column in touched for each in column.off} - explained
+        if not left or first.spoils or first.after is None:
+            return first
+        whole = whole_study(first.after)
+        refitter = Refitter(self.refitter.template.overridden(first.settings), first.after, self.refitter.budget)
+        again = _Search(refitter, self.workspace, whole.without({each.id for each in whole.off} - left))
+        seconds = [each for each in again.run() if not each.spoils]
+        self.tried += again.tried
+        return first.then(seconds[0]) if seconds else first
 
     def _try(
         self, propose: Callable[[Column], Proposals], columns: Sequence[Column], despite_slips: bool = False
@@ -78,7 +99,7 @@ class _Search:
                 self.tried += proposals.unfitted
             self.tried += len(family)
 
-    def refits(self) -> list[Case]:
+    def _refits(self) -> list[Case]:
         return best_cases(self.matches, sum(bool(column.off) for column in self.columns))
 
     def slips(self, explained: set[str]) -> tuple[list[Case], int]:
@@ -88,7 +109,7 @@ class _Search:
         return best_cases(matches, sum(bool(column.off) for column in columns)), tried
 
     def _is_settled(self, column: Column, by_slips: bool) -> bool:
-        explained = {claim for case in self.refits() if not case.spoils for claim in case.mended}
+        explained = {claim for case in self._refits() if not case.spoils for claim in case.mended}
         if by_slips:
             explained = explained.union(*(case.mended for case in self.slips(explained)[0]))
         return not column.without(explained).off

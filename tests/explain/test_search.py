@@ -59,6 +59,15 @@ def test_a_term_that_the_study_lacks_is_found(tmp_path):
     assert only(search(study_of(tmp_path, {"formula": "y ~ x + z"}), published)).change == "Add the term w."
 
 
+@pytest.mark.long
+def test_a_second_change_mends_what_the_first_leaves(tmp_path):
+    study = study_of(tmp_path, OLS)
+    published = printed(values_of(study, {"fit.subset": "year != 2004", "fit.errors": "HC1"}), 4)
+    explanation = only(search(study, published))
+    assert explanation.change == "Leave out the rows where year is 2004; then use robust errors (HC1)."
+    assert explanation.overrides == ('++analysis.fit.subset="year != 2004"', "++analysis.fit.errors=HC1")
+
+
 DAYS = pd.date_range("2021-01-01", periods=120).strftime("%Y-%m-%d")
 
 
