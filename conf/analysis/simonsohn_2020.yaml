@@ -133,8 +133,10 @@ conclusions:
   same_p:
     statement: The joint test's P values are the paper's, to within two simulation errors of their difference.
     holds_if: >-
-      abs(default.extra_deaths_joint_p_median - 0.536) < 2 * sqrt(2 * 0.536 * (1 - 0.536) / 500)
-      & abs(default.extra_deaths_joint_p_significant - 0.85) < 2 * sqrt(2 * 0.85 * (1 - 0.85) / 500)
+      abs(default.extra_deaths_joint_p_median - 0.536)
+      < 2 * sqrt(0.536 * (1 - 0.536) * (1 / 500 + 1 / default.extra_deaths_joint_n))
+      & abs(default.extra_deaths_joint_p_significant - 0.85)
+      < 2 * sqrt(0.85 * (1 - 0.85) * (1 / 500 + 1 / default.extra_deaths_joint_n))
     evidence: >-
       P is {default.extra_deaths_joint_p_median:.3f} against 0.536 for the median, and
       {default.extra_deaths_joint_p_significant:.3f} against 0.850 for the number significant.

@@ -1,5 +1,6 @@
 """An interrupted sweep."""
 
+import json
 import sys
 
 import pytest
@@ -14,7 +15,7 @@ STUDY = {"data": "people.csv", "fit": {"formula": "y ~ x"}, "sweeps": {"default"
 
 
 def outputs(folder):
-    return (folder / "sweep.csv").read_bytes(), (folder / "sweep.json").read_text().partition('"provenance"')[0]
+    return (folder / "sweep.csv").read_bytes(), json.loads((folder / "sweep.json").read_text())["sweeps"]
 
 
 @pytest.fixture
@@ -102,4 +103,4 @@ def test_shards_of_a_joint_test_through_a_launcher(cli, command, here, launcher)
     options = (f"hydra/launcher={launcher}", "formats=[]", "hydra.sweep.dir=shards")
     shell(sys.executable, "-m", "replicate", "-m", *command, "task.shards=3", "task.shard=range(3)", *options)
     assert outputs(here / "shards") == outputs(cli(*command).folder)
-    assert "x_joint_p_median" in outputs(here / "shards")[1]
+    assert "x_joint_p_median" in outputs(here / "shards")[1]["default"]["values"]
