@@ -40,8 +40,18 @@ labels:
   band2: Growth with debt of 30 to 60%
   band3: Growth with debt of 60 to 90%
   band4: Growth with debt over 90%
+  countries: Countries
+  countries=all: All twenty
+  countries=fifteen: Five left out
+  years: Years
+  years=all: All
+  years=later: Early ones left out
+  average: Mean of
+  average=years: Country-years
+  average=countries: Countries' means
   new_zealand: New Zealand
-  average: Average over
+  new_zealand=data: As in the data
+  new_zealand=altered: Set to -7.9
 
 fit:
   formula: growth ~ 0 + band

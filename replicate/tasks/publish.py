@@ -64,7 +64,7 @@ def _draw(dossier: Dossier, folder: Path) -> list[tuple[str, str]]:
     named = [name for name in dossier.curves if name in prefixes_used(dossier.study)]
     sweep = named[0] if named and "default" not in named else "default"
     if sweep in dossier.curves:
-        drawings += figures.of_curve(dossier.curves[sweep])[:1]
+        drawings += figures.leading_of_curve(dossier.curves[sweep])
     files = [f"{dossier.study.name}_{drawing.name}.png" for drawing in drawings]
     for drawing, file in zip(drawings, files, strict=True):
         (folder / file).write_bytes(drawing.preview(_FINDINGS_DPI))

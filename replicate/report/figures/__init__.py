@@ -2,6 +2,7 @@
 
 from collections.abc import Sized
 from functools import partial
+from typing import TYPE_CHECKING
 
 from replicate.report.content.fits import fits_of
 from replicate.report.dossier import Dossier
@@ -12,7 +13,21 @@ from replicate.report.figures.sweeps import of_curve
 from replicate.result import Result
 from replicate.study.model.figures import Figure, Panel
 
-__all__ = ["Drawing", "further", "leading", "of_audit", "of_claims", "of_curve", "of_result", "save", "sweeps"]
+if TYPE_CHECKING:
+    from replicate.sweep.curve import Curve
+
+__all__ = [
+    "Drawing",
+    "further",
+    "leading",
+    "leading_of_curve",
+    "of_audit",
+    "of_claims",
+    "of_curve",
+    "of_result",
+    "save",
+    "sweeps",
+]
 
 _MOST_CLAIMS = 60
 
@@ -49,6 +64,11 @@ def _leading_names(result: Result) -> list[str]:
 def leading(result: Result) -> list[Drawing]:
     """The figures that the findings show, and that a report does not fold away."""
     return [each for each in of_result(result) if each.name in _leading_names(result)]
+
+
+def leading_of_curve(curve: "Curve") -> list[Drawing]:
+    """The first estimate's curve, and its joint test if there is one."""
+    return [each for at, each in enumerate(of_curve(curve)) if not at or each.name == "joint_test"]
 
 
 def further(result: Result) -> list[Drawing]:

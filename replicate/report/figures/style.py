@@ -58,7 +58,7 @@ class Drawing:
         """A PNG for a page that holds many. With few colours it is a fifth of the size."""
         with self._drawn() as figure:
             image = _pixels(figure, dpi).quantize(_PREVIEW_COLOURS, Image.Quantize.FASTOCTREE)
-        image.putpalette([255 if level > 252 else level for level in image.getpalette() or ()])  # white stays white
+        image.putpalette([255 if level > 248 else level for level in image.getpalette() or ()])  # white stays white
         image.save(stream := io.BytesIO(), "png", optimize=True)
         return stream.getvalue()
 
