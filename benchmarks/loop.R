@@ -16,7 +16,7 @@ found <- t(apply(specs, 1, function(spec) {
     data = list(y = table$pctPCRpos[rows], t = t, vax = cumsum(table$v[rows]) / (t + 1)),
     start = start, lower = c(1e-8, 0, -0.1, -0.5), upper = c(1, 5, 0.5, 0.5)
   )
-  c(coef(summary(fit))[, 1:2])
+  c(coef(summary(fit))[, 1:2], deviance(fit))
 }))
-colnames(found) <- c(names(start), paste0(names(start), "_se"))
+colnames(found) <- c(names(start), paste0(names(start), "_se"), "deviance")
 write.csv(found, "R.csv", row.names = FALSE)

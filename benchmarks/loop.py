@@ -32,7 +32,8 @@ def main(folder: Path) -> None:
         date, y, v = table[:, (table[0] >= spec.start) & (table[0] <= spec.end)]
         t = date - spec.start
         fit = lmfit.minimize(residual, start, args=(np.log(y), t, spec.change - spec.start, np.cumsum(v) / (t + 1)))
-        found.append(fit.params.valuesdict() | {f"{name}_se": each.stderr for name, each in fit.params.items()})
+        errors = {f"{name}_se": each.stderr for name, each in fit.params.items()}
+        found.append(fit.params.valuesdict() | errors | {"deviance": fit.chisqr})
     pd.DataFrame(found).to_csv(folder / "lmfit.csv", index=False)
 
 

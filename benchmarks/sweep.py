@@ -43,17 +43,20 @@ def export(folder: Path, overrides: Sequence[str]) -> int:
 
 
 def compare(label: str, folder: Path) -> bool:
-    """Prints how many agree tightly. Returns whether all are `close` under the verdict policy."""
+    """Prints how many agree tightly. Returns whether each is `close`, or else has the smaller sum of squares here."""
     ours, theirs = (pd.read_csv(folder / f"{name}.csv") for name in ("sweep", label))
     errors = [f"{name}_se" for name in PARAMETERS]
     gaps = (theirs[PARAMETERS] - ours[PARAMETERS]).abs() / ours[errors].to_numpy()
     error_gaps = (theirs[errors] / ours[errors] - 1).abs()
     agree = (gaps < AGREEMENT).all(axis=1) & (error_gaps < AGREEMENT).all(axis=1)
+    is_close = (gaps < CLOSE_IN_STANDARD_ERRORS).all(axis=1) & (error_gaps < CLOSE_AS_A_SHARE).all(axis=1)
+    is_lower = ours["deviance"] < theirs["deviance"]
     print(
-        f"{label}: {agree.sum():,} of {len(agree):,} agree to {AGREEMENT:g}. Largest gap in an estimate, "
-        f"{gaps.max().max():.1e} standard errors; in a standard error, {error_gaps.max().max():.1e} of it."
+        f"{label}: {agree.sum():,} of {len(agree):,} agree to {AGREEMENT:g}, and it stops short of the minimum in "
+        f"{(is_lower & ~agree).sum():,} of the rest. Largest gap in an estimate, {gaps.max().max():.1e} standard "
+        f"errors; in a standard error, {error_gaps.max().max():.1e} of it."
     )
-    return bool((gaps < CLOSE_IN_STANDARD_ERRORS).all(axis=None) and (error_gaps < CLOSE_AS_A_SHARE).all(axis=None))
+    return bool((is_close | is_lower).all())
 
 
 def main(folder: Path) -> int:

@@ -144,6 +144,9 @@ conclusions:
 labels:
   extra_deaths: Extra deaths with a female name
   femininity: Femininity of the name
+  pressure: Low pressure, standardised
+  "femininity:damage": Femininity × damage
+  "femininity:pressure": Femininity × low pressure
   year: Control for year
   year=none: None
   year=linear: Year × damage
