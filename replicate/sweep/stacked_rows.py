@@ -45,7 +45,7 @@ def _starts_as_a_single_run(grid: Grid, rows: pd.DataFrame) -> bool:
 
 
 def _fit(grid: Grid, stack: Stack) -> Iterator[pd.DataFrame]:
-    spec, scope = stack.study.fit, stack.scope()
+    spec, scope = stack.study.fit, stack.scope(needed(stack.study.derived, grid.only))
     check_errors(spec.errors)
     whole = select(spec, scope)
     sizes = np.resize(whole.fitted.sum(axis=1), len(stack.members))

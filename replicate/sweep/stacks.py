@@ -23,6 +23,7 @@ from replicate.fit.batch.scope import evaluate_many
 from replicate.fit.rows import window_scope
 from replicate.study.model import Study
 from replicate.study.model.data import Definitions, Window
+from replicate.study.model.fit import Derived
 from replicate.sweep.grid import distinct, fields_set, levels_of, overrides_of, shape, specification
 from replicate.sweep.rows import Grid
 
@@ -47,13 +48,16 @@ class Stack:
     constants: dict[str, Any]
     members: list[Member]
 
-    def scope(self) -> dict[str, Any]:
-        """As `window_scope`, with a row for each member wherever they differ."""
+    def scope(self, derived: tuple[Derived, ...]) -> dict[str, Any]:
+        """As `window_scope`, with a row for each member wherever they differ. Terms that nothing reads are left out."""
         first, bare = self.members[0], replace(self.study, terms=())
         frames, places = _distinct([member.frame for member in self.members])
-        exprs = [*self.study.fit.expressions, *(expr for each in self.study.derived for expr in each.expressions)]
-        exprs += [expr for terms in _distinct([member.terms for member in self.members])[0] for _, expr in terms]
-        read = first.frame.columns.keys() & {name for expr in exprs for name in expr.names}
+        exprs = [*self.study.fit.expressions, *(expr for each in derived for expr in each.expressions)]
+        definitions, defined_as = _distinct([member.terms for member in self.members])
+        wanted = {name for expr in exprs for name in expr.names}
+        for at, (name, _) in reversed(list(enumerate(first.terms))):
+            wanted.update(*(terms[at][1].names for terms in definitions if name in wanted))
+        read = first.frame.columns.keys() & wanted
         scope = self.constants | {name: _stacked([frame.columns[name] for frame in frames], places) for name in read}
         calendars, places = _distinct(
             self.members, [(id(m.frame.columns.get("date")), id(m.frame.present), m.window) for m in self.members]
@@ -61,11 +65,11 @@ class Stack:
         windows = [window_scope(bare, member.frame, member.window, {}) for member in calendars]
         for name in windows[0].keys() & {WINDOW, STARTED, "window_start", "window_end"}:
             scope[name] = _stacked([window[name] for window in windows], places)
-        definitions, places = _distinct([member.terms for member in self.members])
         for at, (name, _) in enumerate(first.terms):
-            exprs = [terms[at][1] for terms in definitions]
-            exprs, alike = _distinct(exprs, [expr.node for expr in exprs])
-            scope[name] = _each_its_own(exprs, alike[places], scope)
+            if name in wanted:
+                exprs = [terms[at][1] for terms in definitions]
+                exprs, alike = _distinct(exprs, [expr.node for expr in exprs])
+                scope[name] = _each_its_own(exprs, alike[defined_as], scope)
         return scope
 
 

@@ -104,7 +104,7 @@ def _choices(axes: Axes, choices: list[Choice], order: np.ndarray, bins: np.ndar
             heading = textwrap.fill(choice.label, 20, max_lines=min(count, 3), placeholder="...")
             middle = (first + len(shares)) / 2
             axes.text(1.01, middle, heading, transform=axes.get_yaxis_transform(), va="center", size=7, weight="bold")
-    axes.pcolorfast(edges, np.arange(len(shares) + 1), np.array(shares), cmap="Blues", vmin=0, vmax=1)
+    axes.pcolormesh(edges, np.arange(len(shares) + 1), shares, cmap="Blues", vmin=0, vmax=1, rasterized=True)
     axes.hlines(breaks, 0, len(order), color=COLOURS[0], linewidth=0.6)
     axes.set_yticks(list(labels), list(labels.values()), fontsize=7)
     axes.set(ylim=(len(shares), 0), xlim=(0, len(order)), xlabel=f"{_IN_ORDER} (darker: the choice is commoner)")
