@@ -82,9 +82,8 @@ class Multirun:
             hydra_context=HydraContext(self.hydra.config_loader, callbacks),
             task_function=self._journal,
         )
-        own = [each for each in self.overrides if each.lstrip("+~").startswith("hydra")]
         self._launcher, sweeper.launcher = sweeper.launcher, self
-        sweeper.validate_batch_is_legal = lambda batch: [self.check([*own, *overrides]) for overrides in batch]
+        sweeper.validate_batch_is_legal = self._check_batch
         try:
             sweeper.sweep(OmegaConf.to_container(self.config.hydra.overrides.task))
         except KeyboardInterrupt:
@@ -95,6 +94,11 @@ class Multirun:
         finally:
             shutil.rmtree(self._journal.folder, ignore_errors=True)
         callbacks.on_multirun_end(config=self.config, config_name=CONFIG)
+
+    def _check_batch(self, batch: Sequence[Sequence[str]]) -> None:
+        own = [each for each in self.overrides if each.lstrip("+~").startswith("hydra")]
+        for overrides in batch:
+            self.check([*own, *overrides])
 
     def launch(self, batch: Sequence[Sequence[str]], initial_job_idx: int) -> list[Any]:
         self._planned += batch
