@@ -42,12 +42,12 @@ def _clustered(influence: Array, errors: Errors, clusters: Sequence[Array]) -> t
     """Also the fewest clusters that each member has, either way."""
     ways = [*clusters, clusters[0] * (clusters[1].max() + 1) + clusters[1]] if len(clusters) == 2 else clusters
     sums, counts = zip(*(_sums(influence, codes) for codes in ways), strict=True)
-    total, fewest, small = 0.0, np.min(counts, axis=0), errors.small_sample
+    total, fewest, small = np.zeros(()), np.min(counts, axis=0), errors.small_sample
     for sign, each, count in zip((1, 1, -1), sums, counts, strict=False):
         groups = fewest if small.two_way == "fewest" else count
         factor = np.where(fewest < 2, np.nan, groups / (groups - 1) if small.clusters else 1.0)
         total = total + sign * gram(each) * factor[:, None, None]
-    return np.asarray(total), fewest
+    return total, fewest
 
 
 def _sums(influence: Array, codes: Array) -> tuple[Array, Array]:

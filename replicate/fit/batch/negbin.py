@@ -82,7 +82,7 @@ def _trigamma(x: Array) -> Array:
     for step in range(1, 6):
         found += 1 / (x + step) ** 2
     small = 1 / (x + 6)
-    square, series = small * small, -691 / 2730
+    square, series = small * small, np.asarray(-691 / 2730)
     for bernoulli in (5 / 66, -1 / 30, 1 / 42, -1 / 30, 1 / 6):
         series = series * square + bernoulli
     return found + small + square * (0.5 + small * series)

@@ -71,7 +71,7 @@ def estimate(problems: Problems, start: Array) -> Estimates:
     if spec.huber or problems.model.has_corners:
         raise UnbatchableError
     x = _search(problems, np.broadcast_to(start, shape), np.ones(shape, bool))
-    if (outside := ((x <= spec.lower) | (x >= spec.upper)).any(axis=1)).any():
+    if (outside := np.flatnonzero(((x <= spec.lower) | (x >= spec.upper)).any(axis=1))).size:
         x[outside] = _on_bounds(problems.take(outside), x[outside])
     residual, slopes = problems.at(x)
     inverse = invert(gram(slopes))
@@ -88,7 +88,7 @@ def _on_bounds(problems: Problems, x: Array) -> Array:
     residual, slopes = problems.at(held)
     outwards = np.matvec(slopes, residual) * np.where(held == spec.lower, -1, 1) >= 0
     is_minimum = np.where(free, (held > spec.lower) & (held < spec.upper), outwards).all(axis=1)
-    return np.where(is_minimum[:, None], held, np.nan)
+    return np.where(np.expand_dims(is_minimum, 1), held, np.nan)
 
 
 @dataclass(frozen=True, eq=False)

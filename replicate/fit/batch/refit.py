@@ -44,7 +44,7 @@ def refit_many(
             if found.residual is not None and found.slopes is not None and batch.slopes:
                 found.residual[part] = batch.residual / np.sqrt(1.0 if sample.weights is None else sample.weights)
                 found.slopes[part] = batch.slopes()
-    for at in np.flatnonzero(np.isnan(found.x).any(axis=1)):
+    for at in np.flatnonzero(np.isnan(found.x).any(axis=1)).tolist():
         other = sample.take(rows[at]) if rows is not None else sample
         with suppress(FitError):
             one = (other if responses is None else other.with_response(responses[at])).estimate(start)

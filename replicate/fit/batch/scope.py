@@ -68,13 +68,13 @@ def _apply(op: str, args: list[Any]) -> Any:
 
 def _one_by_one(op: str, args: list[Any]) -> Array:
     """What looks along the rows, or at text, is computed for each member. Neighbours often have the same arguments."""
-    count, is_new = max(len(arg) for arg in args if varies(arg)), np.False_
+    count = max(len(arg) for arg in args if varies(arg))
+    is_new = np.arange(count) == 0
     args = [np.broadcast_to(arg, (count, arg.shape[1]), subok=True) if varies(arg) else arg for arg in args]
     for arg in filter(varies, args):
         cells = np.asarray(arg).view(np.int64) if arg.dtype == float else arg  # so that a missing value equals itself
-        is_new = is_new | (cells[1:] != cells[:-1]).any(axis=1)
-    is_new = np.append(True, is_new)
-    found = [FUNCTIONS[op].apply(*(_own(arg, at) for arg in args)) for at in np.flatnonzero(is_new)]
+        is_new[1:] |= (cells[1:] != cells[:-1]).any(axis=1)
+    found = [FUNCTIONS[op].apply(*(_own(arg, at) for arg in args)) for at in np.flatnonzero(is_new).tolist()]
     if isinstance(found[0], Coded):  # each member's codes might have labels of their own
         raise UnbatchableError
     stacked = np.array(found, object if is_text(found[0]) else None).reshape(len(found), -1)

@@ -108,8 +108,8 @@ def derive(
     for name, slope in slopes.items():
         pull = slope * variances if fits.spec.independent_errors else np.matvec(covariance, slope)
         error = np.where(slope.any(axis=1), np.sqrt(np.maximum(np.vecdot(slope, pull), 0)), np.nan)
-        found = _with_interval(name, numbers[name], error, multipliers(fits, df))
-        values |= found if np.isfinite(error).any() else {name: numbers[name], f"{name}_se": error}
+        own = _with_interval(name, numbers[name], error, multipliers(fits, df))
+        values |= own if np.isfinite(error).any() else {name: numbers[name], f"{name}_se": error}
     scope |= {name: each[:, None] for name, each in values.items()}
     for each in derived:
         for side, expr in (("lower", each.lower), ("upper", each.upper)) if each.name in numbers else ():

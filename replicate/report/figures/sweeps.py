@@ -91,11 +91,11 @@ def specification_curve(canvas: Canvas, curve: Curve, name: str) -> None:
 
 def _choices(axes: Axes, choices: list[Choice], order: np.ndarray, bins: np.ndarray, edges: np.ndarray) -> None:
     """The levels are named on the left, and the choices on the right. A set that is in or out has one line."""
-    shares, labels, breaks = list[np.ndarray](), {}, []
+    shares, labels, breaks = list[np.ndarray](), dict[float, str](), []
     for choice in choices:
         count, first = len(choice.level_labels), len(shares)
-        found = np.bincount(choice.levels[order] * (len(edges) - 1) + bins, minlength=count * (len(edges) - 1))
-        found = found.reshape(count, -1) / np.diff(edges)
+        cells = np.bincount(choice.levels[order] * (len(edges) - 1) + bins, minlength=count * (len(edges) - 1))
+        found = cells.reshape(count, -1) / np.diff(edges)
         shares += list(found[1:] if choice.is_switch else found / found.max())
         named = [f"With {choice.label}"] if choice.is_switch else choice.level_labels
         labels |= {first + at + 0.5: shorten(named[at], 36) for at in range(0, len(named), -(-count // _MOST_LABELS))}
