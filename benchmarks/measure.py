@@ -28,9 +28,15 @@ def measure(command: Sequence[str], repeats: int = 3) -> Cost:
 
     With no repeats, that run is the one timed, and it is watched less closely so as not to slow it.
     """
-    watched = _watch(command, 0.02 if repeats else 0.25)
-    times = [_watch(command, None).seconds for _ in range(repeats)]
-    return Cost(statistics.median(times or [watched.seconds]), watched.megabytes)
+    return in_turn([command], repeats)[0]
+
+
+def in_turn(commands: Sequence[Sequence[str]], repeats: int = 3) -> list[Cost]:
+    """As `measure`, with the commands taking turns, so that a slow spell of the machine falls on them alike."""
+    watched = [_watch(command, 0.02 if repeats else 0.25) for command in commands]
+    rounds = [[_watch(command, None) for command in commands] for _ in range(repeats)] or [watched]
+    times = [statistics.median(costs[at].seconds for costs in rounds) for at in range(len(commands))]
+    return [Cost(seconds, first.megabytes) for seconds, first in zip(times, watched, strict=True)]
 
 
 def _watch(command: Sequence[str], interval: float | None) -> Cost:

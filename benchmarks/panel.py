@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.measure import REPLICATE, measure, show
+from benchmarks.measure import REPLICATE, in_turn, show
 
 _FORMULA = "y ~ x1 + x2 | worker + firm"
 _STUDY = f"title: Simulated panel\ndata: panel.csv\nfit:\n  formula: {_FORMULA}\n  cluster: [worker]\n"
@@ -35,10 +35,10 @@ def main(folder: Path, python: str) -> None:
     (folder / "analysis/panel.yaml").write_text(_STUDY)
     simulate().to_csv(folder / "panel.csv", index=False)
     rival = [python, "-c", _RIVAL, str(folder / "panel.csv")]
-    theirs = measure(rival)
-    show("pyfixest", theirs, theirs)
     own = [*REPLICATE, "--config-dir", str(folder), "analysis=panel", f"hydra.run.dir={folder / 'run'}"]
-    show("replicate, with its figures and files", measure(own), theirs)
+    theirs, ours = in_turn([rival, own])
+    show("pyfixest", theirs, theirs)
+    show("replicate, with its figures and files", ours, theirs)
     values = json.loads((folder / "run/results.json").read_text())["values"]
     expected = [float(each) for each in subprocess.run(rival, check=True, capture_output=True).stdout.split()[-2:]]
     print(f"x1 and its error: {values['x1']:.9g}, {values['x1_se']:.9g}; pyfixest {expected[0]:.9g}, {expected[1]:.9g}")

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from benchmarks.measure import REPLICATE, measure, show
+from benchmarks.measure import REPLICATE, in_turn, measure, show
 from replicate import days
 from replicate.claims.tolerance import CLOSE_AS_A_SHARE, CLOSE_IN_STANDARD_ERRORS
 from replicate.data.table import UNGROUPED, Table
@@ -64,9 +64,9 @@ def main(folder: Path) -> int:
     sweep = [*REPLICATE, f"analysis={ANALYSIS}", "task=sweep", f"hydra.run.dir={folder}"]
     for overrides, repeats in (([], 3), ([TEN_TIMES], 0)):
         count = export(folder, overrides)
-        r = measure(["Rscript", str(here / "loop.R"), str(folder)], repeats)
+        r, ours = in_turn([["Rscript", str(here / "loop.R"), str(folder)], [*sweep, *overrides]], repeats)
         show(f"R nlsLM, {count:,}", r, r)
-        show(f"task=sweep, {count:,}", ours := measure([*sweep, *overrides]), r)
+        show(f"task=sweep, {count:,}", ours, r)
         agreed.append(compare("R", folder))
         if not overrides:
             show(f"task=sweep, one worker, {count:,}", measure([*sweep, "task.workers=1"]), r)

@@ -85,7 +85,7 @@ def _compute_groups(study: Study, workspace: Workspace, only: frozenset[str] | N
     table, upstream = workspace.prepare(study)
     for group in sorted(study.window.groups.keys() - table.frames.keys() - dict(study.fit.labels).keys()):
         raise StudyError(f"analysis.window.groups.{group}: there is no such group. {suggest(group, table.frames)}")
-    constants, groups, failures, empty = upstream_values(upstream), {}, {}, {}
+    constants, groups, failures, empty = upstream_values(upstream), {}, dict[str, str](), dict[str, str]()
     for group, frame in table.frames.items():
         try:
             groups[group] = fit_group(study, group, frame, constants, only, is_model)

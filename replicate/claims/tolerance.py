@@ -78,7 +78,7 @@ def recomputed_se(expr: Expr, quantity: Quantity, scope: Scope, rows: Mapping[st
 
 
 def _error_of(name: str, scope: Mapping[str, Any]) -> float | None:
-    if np.ndim(scope.get(name)):
+    if np.ndim(scope.get(name, 0)):
         return None
     error = scope.get(f"{name}_se")
     if error is None and "coef(" in name:

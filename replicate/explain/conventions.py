@@ -51,7 +51,7 @@ def _kinds(setting: Setting) -> Iterator[tuple[Change, Errors]]:
     columns, present = _clusters(setting), {term_label(term) for term in errors.cluster}
     for names in (*combinations(columns, 1), *combinations(columns[:_MOST_PAIRED], 2)):
         if errors.kind != "cluster" or set(names) != present:
-            keys = {"errors": "cluster", "cluster": list(map(in_expression, names))}
+            keys: dict[str, object] = {"errors": "cluster", "cluster": list(map(in_expression, names))}
             after = replace(errors, kind="cluster", cluster=((),) * len(names))
             yield Change(f"cluster the errors by {' and '.join(names)}", keys), after
     if "HC3" in robust and (errors.kind == "newey_west" or _is_series(setting)):

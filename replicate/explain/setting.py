@@ -123,7 +123,7 @@ class Setting:
         study = self.part.study
         if self.part.table.origin != "sources" or study.collapse:
             return []
-        needs, names = replace(recipe_of(study).needs, dated=False), []
+        needs, names = replace(recipe_of(study).needs, dated=False), list[str]()
         for part in (source[0] for source in study.sources if not source[0].analysis):
             try:
                 names += part.columns or extract_file(part, needs, self.store.folder).header

@@ -93,7 +93,7 @@ def _beside(name: str, entry: Entry, defaults: Entry) -> Iterator[_Seed]:
     except UnclearError as error:
         printed.fail(f"{quote(cell.text)} is unclear: {error}")
     parts = [(each.name, each.role, each.printed) for each in numbers if each.name]
-    stars = [found for token in cell.tokens if (found := cell.stars(token)) in legend or (legend and "*" in found)]
+    stars = [marks for marks in map(cell.stars, cell.tokens) if marks in legend or (legend and "*" in marks)]
     parts += [(name_for(name, "stars"), "stars", each) for each in stars[:1]]
     # A value that is not one name leaves the others with none, so their own entries must give them theirs.
     base = own.value if own.op == "name" else name

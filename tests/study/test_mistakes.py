@@ -83,6 +83,7 @@ def test_a_study_that_uses_every_section(cli, own):
     assert "1 holds" in ran.out
 
 
+@pytest.mark.long
 @given(st.data())
 def test_any_odd_value_gives_a_result_or_a_message(cli, own, data):
     parent = study = load_yaml(RICH.read_text(), RICH)

@@ -68,7 +68,9 @@ def test_the_keys_are_the_same(asked):
 
 def test_the_options_are_the_same(asked):
     described = {frozenset(map(str, node["enum"])) for node in nodes(SCHEMA) if "enum" in node}
-    assert described == {frozenset(options) for (path, _), options in asked["one_of"].items() if ".choices." not in path}
+    assert described == {
+        frozenset(options) for (path, _), options in asked["one_of"].items() if ".choices." not in path
+    }
 
 
 def test_every_example_and_shipped_file_is_valid():
