@@ -18,6 +18,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from replicate.errors import StudyError, shorten
+from replicate.report.figures import png
 from replicate.report.figures.visibility import legend_entries
 
 # Okabe and Ito's palette, without its yellow.
@@ -57,7 +58,8 @@ class Drawing:
     def preview(self, dpi: int) -> bytes:
         """A PNG for a page that holds many. With few colours it is a fifth of the size."""
         with self._drawn() as figure:
-            image = _pixels(figure, dpi).quantize(_PREVIEW_COLOURS, Image.Quantize.FASTOCTREE)
+            image = Image.fromarray(_pixels(figure, dpi)).convert("RGB")
+        image = image.quantize(_PREVIEW_COLOURS, Image.Quantize.FASTOCTREE)
         image.putpalette([255 if level > 248 else level for level in image.getpalette() or ()])  # white stays white
         image.save(stream := io.BytesIO(), "png", optimize=True)
         return stream.getvalue()
@@ -79,16 +81,16 @@ class Drawing:
                 ) from None
 
 
-def _pixels(figure: Figure, dpi: int) -> Image.Image:
+def _pixels(figure: Figure, dpi: int) -> np.ndarray:
     """Unlike `savefig`, this goes over the figure once."""
     figure.set_dpi(dpi)
-    content, size = FigureCanvasAgg(figure).print_to_buffer()
-    return Image.frombytes("RGB", size, content, "raw", "RGBX")
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    return np.asarray(canvas.buffer_rgba())
 
 
 def _print_png(figure: Figure) -> bytes:
-    _pixels(figure, PRINT_DPI).save(stream := io.BytesIO(), "png", dpi=(PRINT_DPI, PRINT_DPI), compress_level=3)
-    return stream.getvalue()
+    return png.encode(_pixels(figure, PRINT_DPI), PRINT_DPI)
 
 
 def _vector(figure: Figure, kind: str) -> bytes:
