@@ -14,7 +14,7 @@ from replicate.fit.pooling import Pooled
 from replicate.result import Computation, GroupFit, Values, prefix
 from replicate.study.model import Study
 from replicate.study.models import allot
-from replicate.study.names import STATISTICS, SUFFIXES
+from replicate.study.names import STATISTICS, SUFFIXES, owner_of
 
 
 def nullable(values: Mapping[str, float]) -> Values:
@@ -113,20 +113,15 @@ def _claim_names(study: Study) -> set[str]:
     return {name for expr in (*(claim.value for claim in study.claims if claim.value), *reasons) for name in expr.names}
 
 
-def _owner(name: str) -> str:
-    """The model, variant or sweep in `OWNER.NAME`."""
-    return name.removeprefix("coef(").partition(".")[0]
-
-
 def variants_shown(study: Study) -> set[str | None]:
     drawn = {layer.of for figure in study.figures for panel in figure.panels for layer in panel.layers}
-    return {*map(_owner, _claim_names(study)), *drawn}
+    return {*map(owner_of, _claim_names(study)), *drawn}
 
 
 def pending(study: Study, scope: Mapping[str, Any]) -> set[str]:
     """The sweeps' values that claims name, and that have not been computed."""
     sweeps = study.sweeps.keys() - study.variants.keys() - study.uses.keys()
-    return {name for name in _claim_names(study) - scope.keys() if "." in name and _owner(name) in sweeps}
+    return {name for name in _claim_names(study) - scope.keys() if "." in name and owner_of(name) in sweeps}
 
 
 def absent(
@@ -137,4 +132,4 @@ def absent(
     failed = (study.variants.keys() - others.keys()) | (study.models.keys() - computation.models.keys())
     lost = {each.name + suffix for each in study.derived for suffix in ("", *SUFFIXES)} if computation.failures else ()
     names = _claim_names(study) - scope.keys() - {"pi"}
-    return {name for name in names if exploration or _owner(name) in failed or name in lost}
+    return {name for name in names if exploration or owner_of(name) in failed or name in lost}

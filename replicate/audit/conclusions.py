@@ -10,6 +10,7 @@ from replicate.errors import StudyError
 from replicate.expr import evaluate_condition
 from replicate.study.model import Study
 from replicate.study.model.audit import Conclusion
+from replicate.study.names import owner_of
 
 HOLDS, FAILS, INCONCLUSIVE, UNTESTED = "holds", "does not hold", "inconclusive", "not tested"
 
@@ -36,7 +37,7 @@ def names_used(conclusions: Iterable[Conclusion]) -> set[str]:
 
 
 def _prefixes(names: Iterable[str]) -> set[str]:
-    return {name.removeprefix("coef(").partition(".")[0] for name in names if "." in name}
+    return {owner_of(name) for name in names if "." in name}
 
 
 def prefixes_used(study: Study) -> set[str]:

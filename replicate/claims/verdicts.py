@@ -16,6 +16,7 @@ from replicate.study.model import Study
 from replicate.study.model.paper import CALIBRATED, SET_BY_THE_STUDY, VERDICTS, Claim
 
 AGREEING = ("exact", "close")
+INEXACT = ("close", "differs")
 
 
 @dataclass(frozen=True)

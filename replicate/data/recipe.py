@@ -1,6 +1,6 @@
 """What a study needs from its sources, worked out from its expressions."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import get_args
@@ -43,6 +43,10 @@ class Needs:
         """With these columns wanted too, and read in these ways."""
         demands = frozenset({**dict(self.demands), **more}.items())
         return replace(self, wanted=self.wanted.union(more), demands=demands)
+
+    def if_present(self, names: Collection[str]) -> "Needs":
+        """With any of these columns that the sources have, as whatever they hold."""
+        return replace(self.also(dict.fromkeys(names, "either")), optional=self.optional.union(names))
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from replicate import runner
+from replicate.claims.verdicts import INEXACT
 from replicate.errors import ReplicateError
 from replicate.explain.chance import Case, Match
 from replicate.explain.change import AND, as_overrides
@@ -12,7 +13,6 @@ from replicate.explain.targets import WHOLE
 from replicate.result import Explanation, Result
 from replicate.study.template import Template
 
-OFF = ("close", "differs")
 _MOST_ALTERNATIVES = 3
 
 
@@ -64,7 +64,7 @@ def confirm(case: Case, template: Template, result: Result, workspace: runner.Wo
         except ReplicateError:
             return None
         exact = {each.id for each in after.claims if each.verdict == "exact"}
-        claims = tuple(each.id for each in result.claims if each.verdict in OFF and each.id in exact)
+        claims = tuple(each.id for each in result.claims if each.verdict in INEXACT and each.id in exact)
         spoils = tuple(each.id for each in result.claims if each.verdict == "exact" and each.id not in exact)
         if not case.mended <= exact or len(spoils) > len(claims):
             return None

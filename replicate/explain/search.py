@@ -6,10 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
+from replicate.claims.verdicts import INEXACT
 from replicate.explain import conventions, omissions, printing, specification
 from replicate.explain.chance import Case, Match, best_cases, matches_among
 from replicate.explain.change import Proposals
-from replicate.explain.confirm import OFF, Confirmed, confirm
+from replicate.explain.confirm import Confirmed, confirm
 from replicate.explain.refits import Budget, Refitter
 from replicate.explain.setting import Setting
 from replicate.explain.targets import Column, columns_of, whole_study
@@ -33,7 +34,7 @@ def explain(template: Template, result: Result, workspace: Workspace, budget: Bu
         found = search.run()
         found = [search.followed_up(each, _claims_of(found)) for each in found]
     slips, slips_tried = search.slips(_claims_of(found))
-    off, tried = [each.id for each in result.claims if each.verdict in OFF], search.tried + slips_tried
+    off, tried = [each.id for each in result.claims if each.verdict in INEXACT], search.tried + slips_tried
     for case in slips:
         found.append(Confirmed(case.change.words, case.chance, tuple(each for each in off if each in case.mended)))
     unexplained = tuple(each for each in off if each not in _claims_of(found))

@@ -137,7 +137,7 @@ class Setting:
         if not names:
             return {}
         recipe = recipe_of(self.part.study)
-        needs = replace(recipe.needs.also(dict.fromkeys(names, "either")), optional=recipe.needs.optional.union(names))
+        needs = recipe.needs.if_present(names)
         try:
             frames = self.store.table(replace(recipe, needs=needs), self.part.upstream).frames
             if all(len(frames[group].present) == len(fit.rows.response) for group, fit in self.fits.items()):

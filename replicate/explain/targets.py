@@ -10,7 +10,7 @@ from replicate.claims.verdicts import quantity, read_printed
 from replicate.expr import Expr, Scope, evaluate_number
 from replicate.result import Result
 from replicate.study.model import Study
-from replicate.study.names import SUFFIXES
+from replicate.study.names import SUFFIXES, owner_of
 
 WHOLE = ""  # in place of a model's name: the study as a whole
 
@@ -105,4 +105,4 @@ def _models_behind(names: Iterable[str], study: Study) -> set[str]:
         if (name := waiting.pop()) not in seen:
             seen.add(name)
             waiting += [read for end in ("", *SUFFIXES) for read in definitions.get(name.removesuffix(end), ())]
-    return {name.removeprefix("coef(").partition(".")[0] for name in seen if "." in name} & study.models.keys()
+    return {owner_of(name) for name in seen if "." in name} & study.models.keys()

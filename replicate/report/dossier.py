@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from replicate.audit.conclusions import Finding, untested
+from replicate.claims.verdicts import INEXACT
 from replicate.data.inputs import Input
 from replicate.report import provenance
 from replicate.result import NOTE, Result, Values
@@ -26,7 +27,6 @@ class Dossier:
     study: Study
     config: Any
     command: str
-    config_dir: Any = None
     exploration: bool = False
     result: Result | None = None
     not_run: str | None = None
@@ -43,7 +43,6 @@ class Dossier:
             template.study,
             template.config,
             provenance.command(template.name, template.home, overrides),
-            template.home.folder,
             exploration,
             template=template,
         )
@@ -75,7 +74,7 @@ class Dossier:
     def pointer(self) -> str:
         """What to run about a new mismatch, if there is one."""
         claims = self.result.claims if self.result and not self.exploration else ()
-        is_new = any(not claim.as_recorded and claim.verdict in ("close", "differs") for claim in claims)
+        is_new = any(not claim.as_recorded and claim.verdict in INEXACT for claim in claims)
         return f"To search for the cause: {self.command} task=explain" if is_new else ""
 
     @property

@@ -68,7 +68,7 @@ def _write_tables(result: Result, folder: Path) -> None:
 
 
 def write_sweep(dossier: Dossier, curve: "Curve", folder: Path, formats: Sequence[str]) -> None:
-    from replicate.sweep.curve import with_overrides
+    from replicate.sweep.grid import with_overrides
 
     _write_study(dossier, folder)
     write_csv(folder / "sweep.csv", with_overrides(curve.sweep, curve.rows))

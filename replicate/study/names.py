@@ -21,6 +21,11 @@ _FURTHER_SUFFIXES = ("_ratio", "_f", "_chi2", "_df", "_score", "_score_variance"
 _PREFIXES = ("coef(", "n_groups_", "n_clusters_")
 
 
+def owner_of(name: str) -> str:
+    """The model, variant or sweep in `OWNER.NAME`."""
+    return name.removeprefix("coef(").partition(".")[0]
+
+
 def may_be_result(fit: FitSpec, name: str) -> bool:
     """Whether the fit could supply this name. Which it does is known only once the data have been read."""
     return (

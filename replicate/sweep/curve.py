@@ -14,11 +14,9 @@ from replicate.study.model import Study
 from replicate.study.model.labels import Labels
 from replicate.study.model.sweeps import Sweep
 from replicate.study.model.terms import INTERCEPT
-from replicate.sweep.grid import Choice, choices_of, levels_of, overrides_of, shown, with_overrides
+from replicate.sweep.grid import Choice, choices_of, levels_of, overrides_of, shown
 from replicate.sweep.joint import jointly
 from replicate.sweep.parts import WORDS, Part
-
-__all__ = ["Curve", "summarise", "with_overrides"]
 
 _QUANTILES = {"min": 0.0, "q05": 0.05, "median": 0.5, "q95": 0.95, "max": 1.0}
 

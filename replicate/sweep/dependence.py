@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -24,8 +23,7 @@ def time_columns(subject: Subject, workspace: Workspace) -> dict[str, Array]:
     """The columns that are named for a time, even those that the study does not read."""
     recipe, columns = recipe_of(subject.part.study), dict(subject.frame.columns)
     names = {spelt(name) for name in _TIMES for spelt in (str, str.title, str.upper)}
-    more: dict[str, Any] = dict.fromkeys(names - columns.keys(), "either")
-    needs = replace(recipe.needs.also(more), optional=recipe.needs.optional.union(more))
+    needs = recipe.needs.if_present(names - columns.keys())
     with suppress(StudyError, DataError):
         wider = workspace.store.table(replace(recipe, needs=needs), subject.part.upstream)
         columns = {**wider.frames[subject.group].columns, **columns}

@@ -16,6 +16,7 @@ from replicate.sweep.curve import summarise
 from replicate.sweep.grid import shard_of
 from replicate.sweep.parts import Part, Shelf
 from replicate.sweep.rows import Grid
+from replicate.sweep.run import run_sweep
 from replicate.tasks.dossiers import open_dossier
 from replicate.tasks.job import Job
 
@@ -25,8 +26,6 @@ def workers_of(job: Job) -> int | None:
 
 
 def run_grid(job: Job, grid: Grid, numbers: range, shelf: Shelf | None = None) -> Part:
-    from replicate.sweep.run import run_sweep  # a plain run has no need of it
-
     with terminal.progress(f"{grid.template.name}, sweep {grid.sweep.name}", len(numbers)) as show:
 
         def progress(done: int) -> None:

@@ -4,15 +4,13 @@ import hashlib
 import json
 import random
 import re
-import shlex
 from importlib import resources
 from pathlib import Path
 from string import Template
 
-from replicate import paths
 from replicate.errors import DataError, StudyError
-from replicate.report import terminal
-from replicate.study.home import expanded, is_within
+from replicate.report import provenance, terminal
+from replicate.study.home import Home, expanded, is_within
 from replicate.study.parse_reading import READING_KEYS, parse_reading
 from replicate.study.section import Entry
 from replicate.tasks.job import Job, Outcome
@@ -50,8 +48,7 @@ def new(job: Job) -> Outcome:
     if not (folder / SCHEMA).exists():
         files[folder / SCHEMA] = _template(SCHEMA)
     _write(files)
-    chosen = name if name[0].isalpha() and name.isascii() else f"'{name}'"  # as Hydra's grammar needs
-    terminal.say(f"Run it with: {paths.COMMAND} {shlex.join(['--config-dir', str(folder), f'analysis={chosen}'])}")
+    terminal.say(f"Run it with: {provenance.command(name, Home(folder))}")
     return Outcome()
 
 
